@@ -1,0 +1,1 @@
+"""The actuarial transforms: polars frames in, frames out, no I/O."""

@@ -1,0 +1,36 @@
+"""What every method does first with a frame that it is handed."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from fullcred.methods.parameters import MethodError
+
+
+def require(frame: pl.DataFrame, columns: Sequence[str], what: str) -> None:
+    if missing := [name for name in columns if name not in frame.columns]:
+        raise MethodError(f"The {what} have no column {', '.join(missing)}. They need {', '.join(columns)}.")
+
+
+def counted_members(members: pl.DataFrame, amounts: Sequence[str]) -> pl.DataFrame:
+    """Members with months and weight, as floats. `count` members share a row; `mass` is their weight together."""
+    require(members, ["months", *amounts], "members")
+    numbers = [name for name in ("months", "weight", "count", *amounts) if name in members.columns]
+    members = members.select(pl.col(numbers).cast(pl.Float64))
+    for name in numbers:
+        if unusable := members.height - int(members[name].is_finite().sum()):
+            raise MethodError(f"{unusable:,} members have a blank, NaN or infinite {name}. Fill or drop them.")
+    count, weight = (pl.col(name) if name in numbers else pl.repeat(1.0, pl.len()) for name in ("count", "weight"))
+    members = members.with_columns(count=count, mass=count * weight if "weight" in numbers else count)
+    # One chunk, because the order of a float sum follows the chunks.
+    return members.filter(pl.col("months") > 0, pl.col("mass") > 0).rechunk()
+
+
+def total(values: pl.Expr) -> pl.Expr:
+    """A group's sum, added in one fixed order so that neither row order nor threads change its last bit."""
+    return values.sort().sum()
+
+
+def ratio(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:
+    """Blank, rather than infinite or NaN, where there is nothing to divide by."""
+    return pl.when(denominator != 0).then(numerator / denominator)
