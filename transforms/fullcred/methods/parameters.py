@@ -39,7 +39,7 @@ Statistic = Literal["minimum", "mean", "median", "maximum"]
 
 
 class Parameters(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
 
 class Standard(Parameters):

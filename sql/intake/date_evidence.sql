@@ -1,0 +1,14 @@
+-- How many dates can only be month first or only day first, have dots, or are Excel's day numbers.
+WITH written AS (SELECT without_time(v) AS d, convention FROM cell WHERE v NOT LIKE '____-__-__'),
+
+split AS (
+    SELECT *, CASE WHEN is_numbered_date(d) THEN regexp_split_to_array(d, '[/.-]')::INTEGER[] END AS numbers
+    FROM written
+)
+
+SELECT
+    count(*) FILTER (numbers[2] > 12),
+    count(*) FILTER (numbers[1] > 12),
+    count(*) FILTER (numbers IS NOT NULL AND contains(d, '.')),
+    count(*) FILTER (convention = 'date' AND is_excel_serial(serial_of(d)))
+FROM split

@@ -1,0 +1,169 @@
+-- Readers of one cell's text. Each gives NULL for what it cannot read, and is stricter than DuckDB's casts.
+-- The first branch of each is a cheap test for the clean form; the patterns only see what fails it.
+
+CREATE MACRO as_text(v) AS v::VARCHAR;
+
+-- One more zero, so that a typed 1.032 is never taken for a thousand and thirty-two.
+CREATE MACRO number_as_text(v) AS CASE WHEN v::VARCHAR LIKE '%.___' THEN v::VARCHAR || '0' ELSE v::VARCHAR END;
+
+CREATE MACRO squeezed(v) AS trim(regexp_replace(v, '[\s\p{Z}\x{200B}\x{FEFF}]+', ' ', 'g'));
+
+CREATE MACRO is_blank(v) AS CASE
+    WHEN v IS NULL OR v = '' THEN true
+    ELSE upper(squeezed(v)) IN ('', '.', 'NULL', 'NA', 'N/A', '\N')
+END;
+
+CREATE MACRO read_text(v) AS nullif(squeezed(v), '');
+
+CREATE MACRO read_segment(v) AS CASE
+    WHEN v IN ('ma', 'ma_esrd', 'part_d', 'part_d_esrd') THEN v
+    WHEN regexp_full_match(squeezed(v), '(?i)(ma|part[ _-]?d)([ _-]esrd)?')
+        THEN regexp_replace(translate(lower(squeezed(v)), ' -', '__'), '^partd', 'part_d')
+    ELSE read_text(v)
+END;
+
+-- Ids
+
+CREATE MACRO looks_clean(v) AS
+    v >= '0' AND v < '{' AND NOT contains(v, '.') AND NOT contains(v, ' ') AND NOT contains(v, '=')
+    AND NOT suffix(v, chr(160)) AND NOT suffix(v, chr(9)) AND NOT suffix(v, chr(8203)) AND NOT contains(v, '+')
+    AND (strlen(v) > 4 OR v < ':');
+
+-- Spreadsheets wrap an id as ="00123" or '00123, a float column adds .0, and 1.2E+15 has lost its digits for good.
+CREATE MACRO read_id(v) AS CASE
+    WHEN looks_clean(v) THEN v
+    WHEN is_blank(v) OR regexp_full_match(squeezed(v), '-?\d([.,]\d+)?[eE]\+\d+|#[A-Z/0]+[!?]?') THEN NULL
+    ELSE regexp_replace(squeezed(v), '^(?:="(.*)"|''(\d+)|(-?\d+)\.0+)$', '\1\2\3')
+END;
+
+CREATE MACRO read_member_id(v) AS CASE
+    WHEN (contains(v, 'ota') OR contains(v, 'OTA') OR v IN ('Sum', 'SUM', 'sum'))
+        AND regexp_matches(v, '(?i)\b((sub)?totals?|sum)\b') THEN NULL
+    ELSE read_id(v)
+END;
+
+CREATE MACRO read_line(v) AS CASE
+    WHEN v >= '1' AND looks_clean(v) THEN v
+    ELSE regexp_replace(read_id(v), '^0+(.)', '\1')
+END;
+
+CREATE MACRO read_contract(v) AS nullif(regexp_extract(upper(read_id(v)), '^[A-Z0-9]\d{4}$'), '');
+
+CREATE MACRO read_plan_number(v) AS lpad(nullif(regexp_extract(read_id(v), '^\d{1,3}$'), ''), 3, '0');
+
+-- A plan without its contract is given as -001-000, for the layout to complete.
+CREATE MACRO read_plan(v) AS list_transform(
+    [regexp_extract(upper(read_id(v)), '^(?:([A-Z0-9]\d{4})[ _–-]*)?(\d{1,3})(?:[ _–-]*(\d{1,3}))?$', ['c', 'p', 's'])],
+    lambda id: CASE WHEN id.p <> '' THEN id.c || '-' || lpad(id.p, 3, '0') || '-' || lpad(id.s, 3, '0') END
+)[1];
+
+-- Numbers
+
+CREATE MACRO signed_form(v) AS replace(squeezed(replace(replace(v, '$', ' '), 'USD', ' ')), '−', '-');
+
+-- The figures between a sign or brackets, of which there may be only one.
+CREATE MACRO figures(v) AS regexp_replace(
+    nullif(regexp_extract(signed_form(v), '^(?:[+-]? ?[\d.,][\d.,'' ]*(?:[eE][+-]?\d+)?|\([\d.,'' ]+\)|[\d.,'' ]+-)$'), ''),
+    '^[(+ -]+|[) -]+$', '', 'g'
+);
+
+CREATE MACRO has_point_form(f) AS
+    regexp_full_match(f, '(\d+|[1-9]\d{0,2}((,\d{3})+|([ '']\d{3})+))(\.\d*)?([eE][+-]?\d+)?|\.\d+');
+
+CREATE MACRO has_comma_form(f) AS
+    regexp_full_match(f, '(\d+|[1-9]\d{0,2}((\.\d{3})+|([ '']\d{3})+))(,\d+)?([eE][+-]?\d+)?|,\d+');
+
+CREATE MACRO sign_of(v) AS CASE WHEN regexp_matches(signed_form(v), '^[(-]|-$') THEN '-' ELSE '' END;
+
+CREATE MACRO plain_form(v) AS CASE
+    WHEN v = '' THEN NULL
+    WHEN NOT getvariable('decimal_comma') AND regexp_full_match(v, '-?\$?([1-9]\d{0,2}(,\d{3})*|0)(\.\d+)?')
+        THEN replace(replace(v, '$', ''), ',', '')
+    WHEN getvariable('decimal_comma') AND regexp_full_match(v, '-?\d+(,\d+)?') THEN replace(v, ',', '.')
+    WHEN regexp_full_match(v, '-?\d+\.\d+e0') THEN v
+    WHEN contains(v, '$') AND signed_form(v) = '-' THEN '0'  -- the accounting format's zero
+    WHEN getvariable('decimal_comma') THEN
+        CASE WHEN has_comma_form(figures(v)) THEN sign_of(v) || translate(figures(v), ',. ''', '.') END
+    WHEN has_point_form(figures(v)) THEN sign_of(v) || translate(figures(v), ', ''', '')
+END;
+
+CREATE MACRO castable(v) AS CASE WHEN NOT getvariable('decimal_comma') AND NOT contains(v, '_') THEN v END;
+
+CREATE MACRO read_decimal(v) AS coalesce(
+    try_cast(castable(v) AS DECIMAL(18, 6)),
+    try_cast(plain_form(v) AS DECIMAL(18, 6))
+);
+
+CREATE MACRO finite(x) AS CASE WHEN abs(x) < 1e15 THEN x END;
+
+CREATE MACRO read_number(v) AS finite(coalesce(try_cast(castable(v) AS DOUBLE), try_cast(plain_form(v) AS DOUBLE)));
+
+CREATE MACRO read_share(v) AS CASE
+    WHEN regexp_full_match(squeezed(v), '[^%]+%\)?') THEN try_cast(plain_form(replace(v, '%', '')) || 'e-2' AS DOUBLE)
+    ELSE read_number(v)
+END;
+
+CREATE MACRO read_year(v) AS CASE
+    WHEN strlen(v) = 4 AND v BETWEEN '1900' AND '2199' AND NOT contains(v, '_') AND NOT contains(v, '.')
+        AND try_cast(v AS INTEGER) BETWEEN 1900 AND 2199 THEN v::INTEGER
+    ELSE try_cast(regexp_replace(
+        regexp_extract(squeezed(v), '^(?:CY ?)?((?:1[,. ]?9|2[,. ]?[01])\d\d)(?:[.,]0+)?$', 1), '\D', ''
+    ) AS INTEGER)
+END;
+
+-- Dates
+
+CREATE MACRO without_time(v) AS regexp_replace(
+    squeezed(v), '(?i),?[ T:]\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AP]M)?( ?(Z|UTC|[+-]\d\d(:?\d\d)?))?$', ''
+);
+
+-- Day and month in either order. With dashes the year needs four digits, since 12-03-04 could start with it.
+CREATE MACRO is_numbered_date(d) AS regexp_full_match(d, '\d\d?[/.]\d\d?[/.](\d\d|\d{4})|\d\d?-\d\d?-\d{4}');
+
+CREATE MACRO serial_of(d) AS try_cast(regexp_extract(d, '^(-?\d{1,7})([.,]\d+)?$', 1) AS INTEGER);
+
+-- Day 30,000 is 1982 to Excel and 2042 to SAS, so a file's latest service or start date tells which wrote it.
+CREATE MACRO is_excel_serial(days) AS days BETWEEN 30000 AND 73050;
+
+CREATE MACRO serial_date(days, far_future) AS CASE
+    WHEN NOT getvariable('serial_dates_given') AND NOT (
+        days BETWEEN 10000 AND 29999
+        OR (is_excel_serial(days) AND getvariable('serial_dates') = 'excel')
+        OR (far_future AND (days BETWEEN 30000 AND 99999 OR days >= 2900000))
+    ) THEN NULL
+    WHEN getvariable('serial_dates') = 'excel' THEN DATE '1899-12-30' + days
+    ELSE DATE '1960-01-01' + days
+END;
+
+CREATE MACRO written_date(d, far_future) AS CASE
+    WHEN getvariable('date_format') IS NOT NULL AND try_strptime(d, getvariable('date_format')) IS NOT NULL
+        THEN try_strptime(d, getvariable('date_format'))::DATE
+    WHEN regexp_full_match(d, '\d{4}[-/.]\d\d?[-/.]\d\d?') THEN try_cast(translate(d, '/.', '--') AS DATE)
+    WHEN getvariable('date_format') IS NOT NULL THEN NULL
+    WHEN regexp_full_match(d, '\d{8}(\.0+)?') THEN try_strptime(d[:8], '%Y%m%d')::DATE
+    WHEN is_numbered_date(d) THEN CASE
+        WHEN getvariable('day_first') THEN try_strptime(translate(d, '.-', '//'), ['%d/%m/%y', '%d/%m/%Y'])
+        ELSE try_strptime(translate(d, '.-', '//'), ['%m/%d/%y', '%m/%d/%Y'])
+    END::DATE
+    WHEN serial_of(d) IS NOT NULL THEN serial_date(serial_of(d), far_future)
+    ELSE try_strptime(
+        d, ['%d-%b-%y', '%d-%b-%Y', '%d%b%y', '%d%b%Y', '%d %b %Y', '%d %B %Y', '%b %d, %Y', '%B %d, %Y', '%b %d %Y']
+    )::DATE
+END;
+
+CREATE MACRO plausible(d) AS CASE WHEN d >= DATE '1850-01-01' THEN least(d, DATE '9999-12-31') END;
+
+-- far_future admits the dates that stand for "no end".
+CREATE MACRO read_date(v, far_future) AS coalesce(
+    CASE
+        WHEN getvariable('date_format') IS NOT NULL OR v < '19' THEN NULL
+        WHEN v LIKE '____-__-__' THEN try_cast(v AS DATE)
+        WHEN strlen(v) = 8 AND v < '21' AND try_cast(v AS UINTEGER) > 19000000 THEN try_strptime(v, '%Y%m%d')::DATE
+    END,
+    plausible(CASE
+        WHEN getvariable('date_format') IS NOT NULL THEN try_strptime(v, getvariable('date_format'))
+        WHEN v LIKE '__-___-____' THEN try_strptime(v, '%d-%b-%Y')
+        WHEN v LIKE '%/%/____' AND NOT getvariable('day_first') THEN try_strptime(v, '%m/%d/%Y')
+    END::DATE),
+    CASE WHEN v <> '' THEN plausible(written_date(without_time(v), far_future)) END
+);

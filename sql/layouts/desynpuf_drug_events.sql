@@ -1,0 +1,9 @@
+SELECT
+    DESYNPUF_ID AS member_id,
+    SRVC_DT AS service_date,
+    true AS drug,
+    PDE_ID AS claim_id,
+    '1' AS line,
+    false AS claim_level,
+    TOT_RX_CST_AMT AS allowed
+FROM source

@@ -1,0 +1,2 @@
+SELECT member_id, year, segment, months, allowed, coalesce(weight, 1) AS weight, paid, premium
+FROM source

@@ -1,0 +1,10 @@
+SELECT
+    bid_year AS first_year,
+    bid_year AS last_year,
+    NULL AS outcome,
+    count(*) AS rows,
+    NULL AS allowed,
+    NULL AS paid
+FROM staged
+GROUP BY ALL
+ORDER BY ALL

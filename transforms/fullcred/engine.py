@@ -1,0 +1,59 @@
+"""DuckDB, set up the same way wherever it is used."""
+
+import glob
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from fullcred.errors import UsageError
+from fullcred.settings import Run
+
+Connection = duckdb.DuckDBPyConnection
+
+_DUCKDB_SHARE = 0.5  # of the memory setting; polars, NumPy and the libraries have the rest
+_OLDEST_CLIENT = "v1.2.0"
+
+
+def connect(run: Run, scratch: Path, database: Path | None = None) -> Connection:
+    config: dict[str, Any] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        "enable_external_file_cache": False,
+        "memory_limit": f"{run.memory_gb * _DUCKDB_SHARE * 1000:.0f}MB",
+        "preserve_insertion_order": False,
+        "storage_compatibility_version": _OLDEST_CLIENT,
+        "temp_directory": str(scratch / "spill"),
+    }
+    connection = duckdb.connect(database or ":memory:", config=config | ({"threads": run.threads} if run.threads else {}))
+    connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
+    return connection
+
+
+def literal(value: object) -> str:
+    """Text as a SQL string, for the places that take no parameter."""
+    if "\0" in str(value):
+        raise UsageError("A setting or path holds a NUL character. Remove it.")
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def path_literal(path: Path) -> str:
+    """A path for DuckDB to read, with its wildcards made plain characters."""
+    return literal(glob.escape(str(path)))
+
+
+def parquet_scan(paths: Iterable[Path]) -> str:
+    return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false)"
+
+
+def set_variables(connection: Connection, **values: str | float | None) -> None:
+    """Values for the SQL files to read with getvariable()."""
+    for name, value in values.items():
+        # As literals: binding a parameter makes DuckDB import pandas.
+        written = "NULL::VARCHAR" if value is None else literal(value) if isinstance(value, str) else value
+        connection.execute(f"SET VARIABLE {name} = {written}")
+
+
+def first_row(connection: Connection, query: str) -> tuple[Any, ...]:
+    return tuple(connection.sql(query).fetchall()[0])

@@ -1,0 +1,52 @@
+"""The three ways a run stops. Each message names the place and the cure, and never a member."""
+
+import errno
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class FullcredError(Exception):
+    exit_status = 1
+
+
+class DataError(FullcredError):
+    """The data, or a decision about it, must be corrected. Trying again will not help."""
+
+
+class UsageError(FullcredError):
+    """The call or the settings are wrong."""
+
+    exit_status = 2
+
+
+class PassingError(FullcredError):
+    """Something outside the data is in the way, and may be gone on the next try."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f'Did you mean "{close[0]}"?' if close else f"The choices are {', '.join(choices)}."
+
+
+@contextmanager
+def machine_faults_explained() -> Iterator[None]:
+    """Put a full disk, a memory cap or a refused file in plain words, whichever library met it."""
+    try:
+        yield
+    except FullcredError:
+        raise
+    except Exception as error:
+        text = str(error)
+        if any(words in text for words in ("No space left on device", "Disk quota exceeded", "max_temp_directory_size")):
+            raise PassingError(
+                "The workspace's disk is full. Every release and loaded extract is intact. "
+                "Free some space and run again."
+            ) from None
+        if isinstance(error, MemoryError) or "Out of Memory" in text:
+            raise PassingError("The run needs more memory. Raise memory_gb under [run] and run again.") from None
+        if isinstance(error, OSError) and error.filename:
+            kind = PassingError if error.errno in (errno.EIO, errno.ESTALE) else UsageError
+            raise kind(f"{error.filename}: {error.strerror}. Put that right and run again.") from None
+        raise

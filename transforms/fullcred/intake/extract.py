@@ -1,0 +1,75 @@
+"""The record of one staged file. A stored format, kept in extract.json and in the warehouse."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+OPEN_ENDED = 9999
+FILTERED_OUT = "filtered out by a setting"
+
+
+class Tally(NamedTuple):
+    """Rows and dollars as read, by the years that they cover. `outcome` is blank until the roll-up decides it."""
+
+    first_year: int | None
+    last_year: int | None
+    outcome: str | None
+    rows: int
+    allowed: Decimal | None
+    paid: Decimal | None
+
+
+class Part(BaseModel, frozen=True):
+    """One table of a file: a workbook or archive can hold several."""
+
+    layout: str
+    kind: str
+    parquet: str
+    tallies: list[Tally]
+    synthetic: bool
+    demo: bool
+
+    @property
+    def staged_tallies(self) -> list[Tally]:
+        return [tally for tally in self.tallies if tally.outcome != FILTERED_OUT]
+
+    @property
+    def rows(self) -> int:
+        return sum(tally.rows for tally in self.staged_tallies)
+
+    @property
+    def years(self) -> set[int]:
+        """The years that the rows name. An open span covers later ones too."""
+        spans = {(tally.first_year, tally.last_year) for tally in self.staged_tallies}
+        named = {year for span in spans for year in span if year and year != OPEN_ENDED}
+        return {year for year in range(min(named), max(named) + 1) if self.rows_in(year)} if named else set()
+
+    def rows_in(self, year: int) -> int:
+        return sum(t.rows for t in self.staged_tallies if (t.first_year or 0) <= year <= (t.last_year or 0))
+
+
+class Extract(BaseModel, frozen=True):
+    id: str  # of the content and of how it was read
+    sha256: str
+    parts: list[Part]
+    notes: list[str]
+
+    @property
+    def years(self) -> set[int]:
+        return {year for part in self.parts for year in part.years}
+
+    def rows_in(self, kind: str, year: int) -> int:
+        return sum(part.rows_in(year) for part in self.parts if part.kind == kind)
+
+    def file(self, staged: Path, part: Part) -> Path:
+        return staged / self.id / part.parquet
+
+
+class Delivery(NamedTuple):
+    """What came of one path: an extract, or the reason that the file was skipped."""
+
+    path: Path
+    extract: Extract | None
+    skipped: str | None = None

@@ -1,0 +1,121 @@
+"""One delivered file in, typed Parquet out."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+
+from fullcred import engine
+from fullcred.errors import DataError
+from fullcred.intake.conventions import judge
+from fullcred.intake.extract import FILTERED_OUT, Part, Tally
+from fullcred.intake.fields import Layout, header_key
+from fullcred.intake.formats import File, Unpacker, sources
+from fullcred.intake.kinds import typed_columns
+from fullcred.intake.recognition import Match, describe_miss, mappings_for, recognise, year_in
+from fullcred.intake.source import Scan, Source
+from fullcred.intake.values import require_readable, row_filter, typed_fields
+from fullcred.resources import sql
+from fullcred.settings import Settings
+
+DEMO_COLUMN = "synthetic_demo_data"
+_SAMPLE_ROWS = 2000
+_UNTIDY = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException)
+
+
+class Unrecognised(DataError):
+    """A file in which no table matches a layout."""
+
+
+@dataclass
+class Contents:
+    parts: list[Part] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_file(path: Path, layouts: Sequence[Layout], settings: Settings, scratch: Path, output: Path) -> Contents:
+    """Write each recognised table of a file to a Parquet file in `output`."""
+    contents, misses = Contents(), []
+    with engine.connect(settings.run, scratch) as connection:
+        connection.execute(sql("intake/values"))
+        for file in Unpacker(File(path, (path.name,)), scratch).files():
+            file_year = year_in(file.names[-1]) or year_in(path.name)
+            for mapping in mappings_for([path.as_posix(), *file.names[1:]], settings.layout):
+                for source in sources(file, mapping, connection, scratch):
+                    match = recognise(source, mapping, layouts, file_year)
+                    if match is None or match.missing:
+                        misses.append((source.name, match))
+                        continue
+                    parquet = output / f"{len(contents.parts) + 1}.parquet"
+                    part, notes = _TableReader(connection, source, match, scratch, parquet).read()
+                    contents.parts.append(part)
+                    contents.notes += [f"{source.name}: {note}" for note in notes]
+
+    near = [(name, match) for name, match in misses if match and (match.found or match.mapping.kind)]
+    if contents.parts:
+        contents.notes += [f"{name} was skipped: it {describe_miss(match)}" for name, match in near]
+        return contents
+    if path.stat().st_size == 0:
+        raise Unrecognised(f"{path.name} is empty. Export it again.")
+    name, match = max(near, key=lambda miss: miss[1].found, default=(path.name, None))
+    error = DataError if match and match.mapping.kind else Unrecognised
+    raise error(f"{name} {describe_miss(match)}. Correct its header, or map its columns with a [[layout]] entry.")
+
+
+@dataclass(frozen=True)
+class _TableReader:
+    connection: engine.Connection
+    source: Source
+    match: Match
+    scratch: Path
+    parquet: Path
+
+    def read(self) -> tuple[Part, list[str]]:
+        """Try the file as it stands, judged by its first rows. Only if that fails does Python look at every row."""
+        if scan := self.source.direct(self.match.header):
+            with suppress(DataError, *_UNTIDY):
+                conventions = judge(self.connection, self.source.name, self.match, f"{scan.query} LIMIT {_SAMPLE_ROWS}")
+                if conventions.proven:
+                    conventions.apply(self.connection)
+                    return self._write(scan), [*conventions.notes, *self.match.near_misses()]
+
+        scan = self.source.careful(self.match.header, self.match.needed_columns, self.scratch)
+        try:
+            conventions = judge(self.connection, self.source.name, self.match, scan.query)
+            conventions.apply(self.connection)
+            require_readable(self.connection, self.source, self.match, scan.query)
+            return self._write(scan), [*scan.notes, *conventions.notes, *self.match.near_misses()]
+        except (*_UNTIDY, duckdb.OutOfRangeException):  # DuckDB's own words would quote the row
+            raise DataError(
+                f"{self.source.name} is damaged, or holds an amount of a trillion or more. Check it, or export it again."
+            ) from None
+
+    def _write(self, scan: Scan) -> Part:
+        layout = self.match.layout
+        kept = self._rows(scan, row_filter(self.match, strict=True), strict=True)
+        self.connection.execute(f"COPY ({kept}) TO {engine.literal(self.parquet)} (FORMAT parquet, USE_TMP_FILE false)")
+        tallies = self._tallies(f"FROM {engine.parquet_scan([self.parquet])}")
+        if self.match.filters:
+            left_out = self._rows(scan, f"NOT {row_filter(self.match)}", strict=False)
+            tallies += [tally._replace(outcome=FILTERED_OUT) for tally in self._tallies(left_out)]
+        demo = header_key(DEMO_COLUMN) in map(header_key, self.match.header.cells)
+        return Part(
+            layout=layout.name,
+            kind=layout.kind,
+            parquet=self.parquet.name,
+            tallies=tallies,
+            synthetic=layout.synthetic or demo,
+            demo=demo,
+        )
+
+    def _rows(self, scan: Scan, condition: str, *, strict: bool) -> str:
+        fields = typed_fields(self.connection, self.match, strict=strict)
+        self.connection.execute(f"CREATE OR REPLACE TEMP VIEW source AS SELECT {fields} FROM ({scan.query}) WHERE {condition}")
+        select = sql(f"layouts/{self.match.layout.name}")
+        return f"SELECT {typed_columns(self.match.layout.kind, self.connection.sql(select).columns)} FROM ({select})"
+
+    def _tallies(self, rows: str) -> list[Tally]:
+        self.connection.execute(f"CREATE OR REPLACE TEMP VIEW staged AS {rows}")
+        return [Tally(*row) for row in self.connection.sql(sql(f"tallies/{self.match.layout.kind}")).fetchall()]

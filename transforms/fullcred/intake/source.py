@@ -1,0 +1,60 @@
+"""What every file format offers: rows that may be a header, and a scan of the text below one."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+_LOOKS_LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
+
+
+class Header(NamedTuple):
+    cells: list[str]
+    row: int
+    delimiter: str | None = None
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A query with the text of column n as cn. A careful scan also has `place`, the line or row."""
+
+    query: str
+    notes: tuple[str, ...] = ()
+
+
+class Source(Protocol):
+    """One table: a text file, a sheet, or a Parquet or SAS file."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def unit(self) -> str:
+        """What its rows are called in a message: line or row."""
+
+    def headers(self) -> Iterable[Header]: ...
+
+    def direct(self, header: Header) -> Scan | None:
+        """A scan that DuckDB runs by itself and that fails on anything untidy, if the format has one."""
+
+    def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:
+        """A scan of these columns that puts up with what people add, and can say where a fault is."""
+
+
+def cell_text(value: object, number_format: str | None = None) -> str:
+    """A typed cell as text that can be read back in only one way."""
+    if isinstance(value, datetime):
+        return value.date().isoformat()
+    if value is None or value != value:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    if abs(value) >= 1e15:
+        return f"{value:.14E}"  # a float keeps 15 digits, so a longer id is already damaged
+    if value == int(value):
+        # A format such as 00000000 is how a spreadsheet shows an id's zeros.
+        return str(int(value)).zfill(len(number_format) if number_format and not number_format.strip("0") else 0)
+    # One more zero, so that 1.032 is never taken for a thousand and thirty-two.
+    return f"{value!r}0" if _LOOKS_LIKE_THOUSANDS.fullmatch(repr(value)) else repr(value)

@@ -1,0 +1,128 @@
+"""Delimited text, in any usual encoding and with any usual delimiter."""
+
+import codecs
+import csv
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from fullcred.engine import literal, path_literal
+from fullcred.errors import DataError
+from fullcred.intake import limits
+from fullcred.intake.source import Header, Scan
+from fullcred.intake.tidy import Row, tidy_scan
+from fullcred.settings import Mapping
+
+_DELIMITERS = (",", ";", "\t", "|")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UTF_8 = "utf-8-sig"
+
+csv.field_size_limit(limits.LINE_CHARACTERS)
+
+
+def detect_encoding(start: bytes) -> str | None:
+    """The encoding that a file's first bytes show, or None if they are not text."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    if b"\0" not in start:
+        return _UTF_8
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+@dataclass(frozen=True)
+class TextSource:
+    name: str
+    path: Path
+    detected_encoding: str
+    mapping: Mapping
+    unit: str = "line"
+
+    @property
+    def _encoding(self) -> str:
+        return _UTF_8 if self.mapping.encoding == "utf-8" else self.mapping.encoding or self.detected_encoding
+
+    def headers(self) -> Iterator[Header]:
+        with self.path.open(encoding=self._encoding, errors="surrogateescape", newline="") as file:
+            try:
+                lines = [_redecoded(line) for line in islice(self._lines(file), limits.TITLE_ROWS + 1)]
+            except UnicodeError:
+                raise self._undecodable() from None
+        for number, line in enumerate(lines, 1):
+            for delimiter in self.mapping.delimiter or _DELIMITERS:
+                # A header cell that was wrapped in a spreadsheet runs on into the next lines.
+                reader = csv.reader([line, *lines[number:]], delimiter=delimiter, skipinitialspace=True)
+                with suppress(csv.Error):
+                    yield Header(next(reader), number, delimiter)
+
+    def direct(self, header: Header) -> Scan | None:
+        if self._encoding != _UTF_8 or header.row > 1:
+            return None
+        # DuckDB lets surplus blank fields pass, which would hide an unquoted 1,234.50. So it reads one column more
+        # than the header has, with blanks kept apart from padding, and the last real column and the spare are checked.
+        width = len(header.cells)
+        types = ", ".join(f"c{column}: 'VARCHAR'" for column in range(width + 1))
+        return Scan(
+            f"FROM read_csv({path_literal(self.path)}, columns = {{{types}}}, delim = {literal(header.delimiter)}, "
+            "header = true, auto_detect = false, quote = '\"', escape = '\"', compression = 'none', "
+            f"hive_partitioning = false, null_padding = true, nullstr = chr(1), max_line_size = {limits.LINE_CHARACTERS}) "
+            f"WHERE CASE WHEN c{width - 1} IS NOT NULL AND c{width} IS NULL THEN true ELSE error('ragged') END"
+        )
+
+    def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:
+        guessed = self._encoding == _UTF_8 and not self.mapping.encoding
+        for encoding in (_UTF_8, "cp1252") if guessed else (self._encoding,):
+            with suppress(UnicodeError):
+                scan = tidy_scan(self, self._rows(header, encoding), header, columns, scratch)
+                return Scan(scan.query, (*scan.notes, "read as cp1252")) if encoding == "cp1252" else scan
+        raise self._undecodable()
+
+    def _undecodable(self) -> DataError:
+        return DataError(
+            f"{self.name} is cut short, or in an encoding that could not be told. "
+            "Save it as UTF-8, or give its encoding in a [[layout]] entry."
+        )
+
+    def _lines(self, file: TextIO) -> Iterator[str]:
+        for number, line in enumerate(iter(lambda: file.readline(limits.LINE_CHARACTERS + 1), ""), 1):
+            if len(line) > limits.LINE_CHARACTERS:
+                raise DataError(
+                    f"{self.name}, line {number:,}: longer than {limits.LINE_CHARACTERS:,} characters. "
+                    "Check that the file is a table with line breaks."
+                )
+            yield line.rstrip("\x1a")  # DOS programs end a file with this
+
+    def _rows(self, header: Header, encoding: str) -> Iterator[Row]:
+        with self.path.open(encoding=encoding, newline="") as file:
+            lines = islice(self._lines(file), header.row - 1, None)
+            reader = csv.reader(lines, delimiter=header.delimiter or ",", skipinitialspace=True, strict=True)
+            number = header.row
+            try:
+                for cells in reader:
+                    yield number, cells
+                    number = header.row + reader.line_num
+            except csv.Error:
+                raise DataError(
+                    f"{self.name}, line {number:,}: a quoted value is not closed, or has text after its closing quote. "
+                    "Close it, and double any quote inside it."
+                ) from None
+
+
+def _redecoded(line: str) -> str:
+    """A line that was not UTF-8 after all, read as cp1252."""
+    try:
+        line.encode()
+    except UnicodeEncodeError:
+        return line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    return line

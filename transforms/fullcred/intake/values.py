@@ -1,0 +1,130 @@
+"""SQL that turns a table's text into a layout's typed fields, or finds the first value that is not one."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from fullcred.engine import Connection, first_row, literal
+from fullcred.errors import DataError, UsageError
+from fullcred.intake.fields import END_DATE, ID, MEMBER_ID, NUMBER, Field, optional
+from fullcred.intake.recognition import Match
+from fullcred.intake.source import Source
+from fullcred.settings import Range
+
+_SHOWN_CHARACTERS = 40
+_HINTS = {
+    "number": "Correct it; a [[layout]] entry can set the decimal mark",
+    "date": "Correct it, or give a date_format in a [[layout]] entry",
+}
+
+
+class _Cell(NamedTuple):
+    field: Field
+    column: int
+    text: str
+
+    @property
+    def value(self) -> str:
+        return self.field.type.reader.format(self.text)
+
+    @property
+    def may_stay_blank(self) -> str:
+        return f"is_blank({self.text})" if self.field.blank_ok else "false"
+
+    def read(self, strict: bool) -> str:
+        otherwise = f"CASE WHEN NOT {self.may_stay_blank} THEN error('unreadable') END" if strict else "NULL"
+        return f"coalesce({self.value}, {otherwise})"
+
+
+def _cells(match: Match, field: Field) -> Iterator[_Cell]:
+    codes = match.mapping.codes.get(field.name, {})
+    for column in match.columns.get(field.name, []):
+        cases = " ".join(f"WHEN {literal(code.lower())} THEN {literal(word)}" for code, word in codes.items())
+        yield _Cell(field, column, f"(CASE lower(squeezed(c{column})) {cases} ELSE c{column} END)" if codes else f"c{column}")
+
+
+def typed_fields(connection: Connection, match: Match, *, strict: bool) -> str:
+    """The select list of the layout's fields. Strictly, a value that cannot be read fails the query."""
+    fields = []
+    for field in match.layout.fields:
+        values = [cell.read(strict) for cell in _cells(match, field)]
+        if len(values) > 1:
+            values = [f"list_sum([{', '.join(values)}])"]
+        fields.append(f'{values[0] if values else _constant(connection, match, field)} AS "{field.name}"')
+    return ", ".join(fields)
+
+
+def _constant(connection: Connection, match: Match, field: Field) -> str:
+    if field.name not in match.constants:
+        return field.type.reader.format("NULL::VARCHAR")
+    text = match.constants[field.name]
+    if isinstance(match.mapping.constants.get(field.name), float):
+        text = f"{text}e0" if "e" not in text and field.type.convention else text  # a number, whatever the decimal mark
+    value = field.type.reader.format(literal(text))
+    if first_row(connection, f"SELECT {value} IS NULL")[0]:
+        raise UsageError(f'The [[layout]] entry for "{match.mapping.match}": the constant {field.name} must be {field.type.expected}.')
+    return value
+
+
+def row_filter(match: Match, *, strict: bool = False) -> str:
+    """True for the rows that the mapping keeps."""
+    tests = ["true"]
+    for name, wanted in match.mapping.filter.items():
+        cell = f"c{match.filters[name]}"
+        if not isinstance(wanted, Range):
+            texts = [literal(str(value).lower()) for value in wanted]
+            numbers = [str(value) for value in wanted if type(value) in (int, float)] or ["NULL"]
+            tests.append(f"(coalesce(lower(read_id({cell})), '') IN ({', '.join(texts)}) OR read_number({cell}) IN ({', '.join(numbers)}))")
+            continue
+        value = _Cell(_ranged(name, wanted), match.filters[name], cell).read(strict)
+        bounds = {">=": wanted.min, "<=": wanted.max}
+        tests += [f"{value} {comparison} {literal(bound)}" for comparison, bound in bounds.items() if bound is not None]
+    return f"coalesce({' AND '.join(tests)}, false)"
+
+
+def _ranged(name: str, wanted: Range) -> Field:
+    return optional(name, END_DATE if isinstance(wanted.min or wanted.max, date) else NUMBER)
+
+
+def _range_cells(match: Match) -> list[_Cell]:
+    """The columns that a range is asked of: a value there that cannot be read must not pass for one outside it."""
+    ranges = {name: wanted for name, wanted in match.mapping.filter.items() if isinstance(wanted, Range)}
+    return [_Cell(_ranged(name, wanted), match.filters[name], f"c{match.filters[name]}") for name, wanted in ranges.items()]
+
+
+def require_readable(connection: Connection, source: Source, match: Match, rows: str) -> None:
+    """Name the first value that cannot be read, and count the others in its column."""
+    asked = [(cell, row_filter(match)) for field in match.layout.fields for cell in _cells(match, field)]
+    faults = [
+        (cell.column, f"{applies} AND {cell.value} IS NULL AND NOT {cell.may_stay_blank}", cell.field)
+        for cell, applies in asked + [(cell, "true") for cell in _range_cells(match)]
+    ]
+    surveys = ", ".join(f"(min(place) FILTER ({fault}), count(*) FILTER ({fault}))" for _, fault, _ in faults)
+    found = first_row(connection, f"SELECT {surveys} FROM ({rows})")
+    bad = [(place, count, column, field) for (place, count), (column, _, field) in zip(found, faults, strict=True) if count]
+    if not bad:
+        return
+    place, count, column, field = min(bad, key=lambda fault: fault[0])
+    others = f" ({count - 1:,} more like it)" if count > 1 else ""
+    shown = _shown(connection, match, rows, place, column)
+    hint = "Fill it in" if shown == "a blank" else _HINTS.get((field.type.convention or "").removeprefix("end_"), "Correct it")
+    raise DataError(
+        f'{source.name}, {source.unit} {place:,}, column "{match.header.cells[column].strip()}": '
+        f"expected {field.type.expected}, found {shown}{others}.\n{hint}."
+    )
+
+
+def _shown(connection: Connection, match: Match, rows: str, place: int, column: int) -> str:
+    """The value in quotes, unless it is or may hold a member's id."""
+    value, blank = first_row(connection, f"SELECT c{column}, is_blank(c{column}) FROM ({rows}) WHERE place = {place}")
+    if blank:
+        return "a blank"
+    ids = [c for field in match.layout.fields if field.type in (MEMBER_ID, ID) for c in match.columns.get(field.name, [])]
+    if len(value) > _SHOWN_CHARACTERS or column in ids:
+        return "something else"
+    value = value.replace("\0", "")
+    for id_column in ids:
+        held = f"c{id_column} = {literal(value)} OR (length(c{id_column}) > 3 AND contains({literal(value)}, c{id_column}))"
+        if first_row(connection, f"SELECT count(*) FROM ({rows}) WHERE {held}")[0]:
+            return "an id"
+    return f'"{value}"'

@@ -1,0 +1,53 @@
+"""Reading a TOML file that a person wrote into a validated model."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from fullcred.errors import UsageError, suggestion
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def read_model(path: Path, model: type[Model]) -> Model:
+    try:
+        return model.model_validate(tomllib.loads(_decode(path.read_bytes())))
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(f"{path} is not valid TOML: {error}.") from None
+    except ValidationError as error:
+        # A misspelt key also leaves the right one missing, and is the better thing to hear of first.
+        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise UsageError("\n".join(f"{path}, {_explain(problem, model)}" for problem in problems)) from None
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def _explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
+    place = "".join(f" {step + 1}" if isinstance(step, int) else f".{step}" for step in problem["loc"]).lstrip(".")
+    if problem["type"] != "extra_forbidden":
+        return f"{place}: {problem['msg'].removeprefix('Value error, ')}."
+    *parents, key = (step for step in problem["loc"] if isinstance(step, str))
+    for section, field in model.model_fields.items():
+        if (inner := _model_in(field.annotation)) and key in inner.model_fields and [section] != parents:
+            return f"{place}: there is no such key here. It belongs under [{section}]."
+    for parent in parents:
+        if parent in model.model_fields:
+            model = _model_in(model.model_fields[parent].annotation) or model
+    return f"{place}: there is no such key. {suggestion(key, model.model_fields)}"
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
