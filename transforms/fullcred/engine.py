@@ -43,8 +43,8 @@ def path_literal(path: Path) -> str:
     return literal(glob.escape(str(path)))
 
 
-def parquet_scan(paths: Iterable[Path]) -> str:
-    return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false)"
+def parquet_scan(paths: Iterable[Path], *, by_name: bool = False) -> str:
+    return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false, union_by_name = {by_name})"
 
 
 def set_variables(connection: Connection, **values: str | float | None) -> None:

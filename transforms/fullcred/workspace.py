@@ -117,6 +117,12 @@ class Workspace:
             finally:
                 _remove_scratch(folder)
 
+    def discard(self, folder: Path) -> None:
+        """Delete a folder so that it is whole or gone, even if the deleting is cut short."""
+        if folder.exists():
+            with self.scratch() as scratch:
+                folder.rename(scratch / folder.name)
+
     def sweep(self) -> None:
         """Clear what killed runs left behind."""
         from filelock import FileLock, Timeout

@@ -17,8 +17,7 @@ def corridor_payment(actual: pl.Expr, target: pl.Expr, corridor: Corridor) -> pl
             share_so_far = share
         return payment
 
-    below = corridor.above if corridor.below is None else corridor.below
-    return shared(actual - target, corridor.above) - shared(target - actual, below)
+    return shared(actual - target, corridor.above) - shared(target - actual, corridor.lower_bands)
 
 
 def dated_corridor_payment(actual: pl.Expr, target: pl.Expr, year: pl.Expr, corridors: Sequence[Corridor]) -> pl.Expr:

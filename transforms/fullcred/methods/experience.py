@@ -13,6 +13,7 @@ BASIC_AMOUNTS = (*REVENUE, "basic_net_plan_liability")
 SUPPLEMENTAL_COSTS = ("supplemental_cost_sharing_reduction", "net_supplemental_drug_cost")
 SUPPLEMENTAL_AMOUNTS = ("supplemental_member_premium", *SUPPLEMENTAL_COSTS)
 _PROJECTION = ("target_loss_ratio", "induced_utilization", "expected_profit")
+_WIDEST_PROFIT = 0.5  # beyond this a margin is a percentage without its sign, or dollars
 
 col = pl.col
 HAS_SUPPLEMENTAL = col("supplemental_member_premium") != 0
@@ -33,7 +34,7 @@ def source_bids(bids: pl.DataFrame) -> pl.DataFrame:
     projections = bids.select(
         "target_loss_ratio",
         col("induced_utilization").fill_null(1.0),
-        "expected_profit",
+        pl.when(col("expected_profit").abs() <= _WIDEST_PROFIT).then("expected_profit"),
         "reinsurance_demo",
         source="plan",
         year="bid_year",

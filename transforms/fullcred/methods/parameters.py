@@ -111,6 +111,10 @@ class Corridor(Parameters):
     above: ShareLookup
     below: ShareLookup | None = None
 
+    @property
+    def lower_bands(self) -> Lookup:
+        return self.above if self.below is None else self.below
+
 
 class SurveyBasis(Parameters):
     """How bids become actual-to-expected ratios."""
@@ -130,6 +134,10 @@ class SurveyBasis(Parameters):
         description=f"[distance from target, CMS's share beyond it] by first experience year ({REPORT_2014}). "
         "Add `below` for an asymmetric one. Yours are added to these",
     )
+
+    def corridor(self, year: int) -> Corridor | None:
+        begun = [corridor for corridor in self.corridors if corridor.from_year <= year]
+        return max(begun, key=lambda corridor: corridor.from_year, default=None)
 
 
 class Reading(Parameters):

@@ -1,0 +1,31 @@
+# One row for each kind of input, and for each of its years.
+name: extracts
+expectations:
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: empty_files
+      max_value: 0
+    meta:
+      check: empty_extract
+      severity: warn
+      blank: skip
+      expects: Every extract has rows.
+      message: >-
+        Files with a header and no rows: {value:,.0f}.
+      detail: >-
+        {files}
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: superseded_files
+      max_value: 0
+    meta:
+      check: superseded_extract
+      severity: warn
+      blank: skip
+      expects: No extract that has left its folder covers the same kind and year as a newer one.
+      message: >-
+        Extracts that have left their folder but are still loaded, beside newer ones for this year: {value:,.0f}. If
+        they are outdated, take them out with `fullcred forget`.
+      detail: >-
+        {files}

@@ -1,0 +1,50 @@
+# One row, once the RBC factors are computed.
+name: factors
+expectations:
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: small_sponsors
+      min_value: {$PARAMETER: min_sponsors}
+    meta:
+      check: few_small_sponsors
+      severity: warn
+      expects: >-
+        At least {min:.0f} small sponsors stand behind their factor.
+      message: >-
+        Usable small sponsors: {value:.0f} of the {min:.0f} needed. The current factors stand.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: large_sponsors
+      min_value: {$PARAMETER: min_sponsors}
+    meta:
+      check: few_large_sponsors
+      severity: warn
+      expects: >-
+        At least {min:.0f} large sponsors stand behind their factor.
+      message: >-
+        Usable large sponsors: {value:.0f} of the {min:.0f} needed. The current factors stand.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: supplemental_sponsors
+      min_value: {$PARAMETER: min_sponsors}
+    meta:
+      check: few_supplemental_sponsors
+      severity: warn
+      expects: >-
+        At least {min:.0f} supplemental sponsors stand behind their factor.
+      message: >-
+        Usable supplemental sponsors: {value:.0f} of the {min:.0f} needed. The current factors stand.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: initial_less_excess
+      min_value: 0
+    meta:
+      check: initial_below_excess
+      severity: warn
+      blank: skip
+      expects: The indicated initial factor is at least the excess factor.
+      message: >-
+        The indicated initial_net is below excess_net ({value:+.4f}), as if small sponsors were the safer.

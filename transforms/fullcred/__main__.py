@@ -1,0 +1,3 @@
+from fullcred.cli import main
+
+main()

@@ -1,0 +1,148 @@
+"""`fullcred rebate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fullcred.cli.calculators import method_errors
+from fullcred.cli.options import Format, FormatOption, ReleaseOption, SettingsOption, WorkspaceOption
+from fullcred.cli.output import SYNTHETIC, note, print_rows, say
+from fullcred.errors import DataError, UsageError, suggestion
+from fullcred.release.reading import find_release
+from fullcred.units import CENTS, FACTOR, MONTHS, SHARE, TEXT, YEAR
+from fullcred.workspace import Workspace
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from fullcred.intake.fields import Layout
+    from fullcred.methods.parameters import RebateRule
+
+app = typer.Typer()
+
+_KEY = {"block": TEXT, "year": YEAR}
+_STEPS = {
+    "1. The year's figures": {"member_months": MONTHS}
+    | dict.fromkeys(("claims", "pooled_out", "pooling_charge", "quality_improvement", "premium", "taxes"), CENTS),
+    "2. MLR = (claims − pooled out + pooling charge + quality improvement) / (premium − taxes)": {
+        "numerator": CENTS,
+        "denominator": CENTS,
+        "mlr": SHARE,
+    },
+    "3. Adjustment = base × deductible factor": {
+        "life_years": CENTS,
+        "credibility": TEXT,
+        "base_adjustment": SHARE,
+        "deductible_factor": FACTOR,
+        "adjustment": SHARE,
+    },
+    "4. Rebate = (standard − adjusted MLR) × premium less taxes": {
+        "adjusted_mlr": SHARE,
+        "standard": SHARE,
+        "shortfall": SHARE,
+        "rebate_base": CENTS,
+        "rebate": CENTS,
+        "note": TEXT,
+    },
+}
+
+
+@app.command()
+def rebate(
+    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="One row for each block and year.")],
+    rule_name: Annotated[
+        str,
+        typer.Option(
+            "--rule",
+            help="commercial, ma, part-d, academy, academy-pooled, academy-tabular, academy-pooled-tabular, release, "
+            "or a rule in the settings.",
+        ),
+    ],
+    combine: Annotated[bool, typer.Option("--combine", help="Join a group's non-credible blocks until credible.")] = False,
+    defer: Annotated[bool, typer.Option("--defer", help="Carry a non-credible block's years forward.")] = False,
+    pool: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, metavar="FILE", help="Pool large claims: block, year, member_id, claims.")
+    ] = None,
+    pooling_point: Annotated[float | None, typer.Option(help="Per member and year. Default: from the settings.")] = None,
+    weigh_lives: Annotated[bool, typer.Option("--weigh-lives", help="Use [rebate.weights] from the settings.")] = False,
+    full_from: Annotated[float | None, typer.Option(min=1, metavar="LIFE_YEARS", help="Full credibility from this size.")] = None,
+    segment: Annotated[str | None, typer.Option(help="For --rule release: whose curve to use.")] = None,
+    pooled: Annotated[bool, typer.Option("--pooled", help="For --rule release: use the pooled curve.")] = False,
+    release_id: ReleaseOption = None,
+    form: FormatOption = Format.table,
+    root: WorkspaceOption = None,
+    settings: SettingsOption = None,
+) -> None:
+    """Work out MLR rebates for a file of blocks, showing each step.
+
+    FILE has block, year, member_months, premium and claims, and optionally group, standard, taxes,
+    quality_improvement, deductible and actuarial_value.
+
+    Example: fullcred rebate blocks.csv --rule commercial
+    """
+    from fullcred.intake.layouts import BLOCK_CLAIMS, BLOCKS
+    from fullcred.methods.rebate import rebates
+
+    workspace = Workspace.locate(root, settings)
+    if rule_name != "release" and (segment or pooled or release_id):
+        raise UsageError("--segment, --pooled and --release go with --rule release.")
+    if pooling_point is not None and not pool:
+        raise UsageError("--pooling-point goes with --pool FILE.")
+    if weigh_lives and not workspace.settings.rebate.weights:
+        raise UsageError("--weigh-lives needs [rebate.weights] in the settings. `fullcred init` writes an example.")
+    rule = _release_rule(workspace, release_id, segment, pooled) if rule_name == "release" else _named_rule(workspace, rule_name)
+    if full_from:
+        rule = rule.model_copy(update={"full_from": full_from * (12 if rule.unit == "member_months" else 1)})
+
+    with method_errors(DataError):
+        rows = rebates(
+            _read(workspace, file, BLOCKS),
+            rule,
+            combine=combine,
+            defer=defer,
+            large_claims=_read(workspace, pool, BLOCK_CLAIMS) if pool else None,
+            pooling_point=workspace.settings.mlr.yearly_pooling_point if pooling_point is None else pooling_point,
+            weights=workspace.settings.rebate.weights if weigh_lives else None,
+        )
+    note(f"Rule {rule_name}: {rule.citation or 'from the settings'}. {rule.note}".strip())
+    if form is not Format.table:
+        print_rows(rows.to_dicts(), dict.fromkeys(rows.columns, TEXT), form)
+        return
+    for title, units in _STEPS.items():
+        say(f"\n{title}")
+        print_rows(rows.to_dicts(), _KEY | units, form, keys=2)
+    say(f"\nTotal rebate: {rows['rebate'].sum():,.2f}")
+
+
+def _read(workspace: Workspace, path: Path, layout: "Layout") -> "pl.DataFrame":
+    from fullcred.intake.staging import read_frame
+
+    rows, notes = read_frame(path, layout, workspace.settings)
+    for text in notes:
+        note(f"{text}.")
+    return rows
+
+
+def _named_rule(workspace: Workspace, name: str) -> "RebateRule":
+    from fullcred import reference
+
+    own, built_in = workspace.settings.rebate.rules, reference.read("mlr_rules")
+    if name not in own and name not in built_in:
+        raise UsageError(f'There is no rule "{name}". {suggestion(name, [*built_in, "release", *own])}')
+    return own.get(name) or reference.rebate_rule(name)
+
+
+def _release_rule(workspace: Workspace, release_id: str | None, segment: str | None, pooled: bool) -> "RebateRule":
+    """The Academy's rule, with the coefficient that this workspace's members gave."""
+    from fullcred import reference
+
+    release = find_release(workspace, release_id)
+    table = release.table("mlr_tolerance").to_dicts()
+    curves = {row["segment"]: row for row in table if (row["pooling_point"] is not None) == pooled and row["continuous"]}
+    if segment not in curves:
+        raise UsageError(f"Name one of {release.id}'s tolerance curves with --segment. It has: {', '.join(curves) or 'none'}.")
+    coefficient = 1 / (curves[segment]["continuous"] ** 2 * curves[segment]["average_members"])
+    citation = f"1 / √({coefficient:.5g} × life-years), from {segment} in release {release.id}"
+    changes = {"coefficient": coefficient, "citation": citation, "note": SYNTHETIC * release.manifest["synthetic"]}
+    return reference.rebate_rule("academy").model_copy(update=changes)

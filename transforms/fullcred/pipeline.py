@@ -1,0 +1,190 @@
+"""The steps, in order: stage, load, check, compute, publish. The command line and the DAGs call the same ones.
+
+Each later step makes sure of the one before, and finds its result on disk if nothing has changed since. So a step can
+be retried, or run on another machine, with only the year handed on. The heavy libraries are imported inside the steps
+that need them, which lets a refresh with nothing to do finish without them.
+"""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from fullcred.errors import DataError, UsageError, machine_faults_explained
+from fullcred.intake import files, staging
+from fullcred.intake.extract import Delivery
+from fullcred.quality.decisions import read_decisions
+from fullcred.release.reading import Release, list_releases
+from fullcred.release.signing import changes
+from fullcred.resources import code_digest, digest
+from fullcred.warehouse import catalog
+from fullcred.warehouse.mirror import mirror_releases
+from fullcred.warehouse.rollup import roll_up
+from fullcred.warehouse.store import Warehouse, open_warehouse
+from fullcred.workspace import Workspace
+
+if TYPE_CHECKING:
+    from fullcred.draft import Draft
+
+log = logging.getLogger(__name__)
+
+OnLoss = catalog.OnLoss
+
+
+class Published(NamedTuple):
+    release: Release
+    is_new: bool
+
+
+class Inspection(NamedTuple):
+    report: Path
+    draft: "Draft"
+
+
+def find(workspace: Workspace, paths: Sequence[Path] = ()) -> list[files.Found]:
+    """The files to stage. Faults in the settings and decisions are met here, before any long work."""
+    _ = workspace.settings, read_decisions(workspace)
+    named = files.find(paths)
+    workspace.create()
+    return named if paths else files.find([workspace.inbox])
+
+
+def stage(workspace: Workspace, found: files.Found) -> Delivery:
+    if (delivery := staging.stage(workspace, found)).skipped:
+        log.warning("Skipped: %s", delivery.skipped)
+    return delivery
+
+
+def load(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLoss = "ask") -> None:
+    before = catalog.loaded_extracts(warehouse)
+    with _nothing_loaded():
+        catalog.register(warehouse, deliveries, on_loss)
+    catalog.sweep_staged(warehouse, before)
+    roll_up(warehouse)
+
+
+def check(warehouse: Warehouse, year: int | None) -> "Draft":
+    from fullcred.draft import kept
+    from fullcred.quality.review import review
+
+    roll_up(warehouse)
+    log.info("Checking")
+    decisions = read_decisions(warehouse.workspace)
+    draft = kept(warehouse.workspace, f"checked-{_basis(warehouse, year)}", lambda: review(warehouse, decisions, year))
+    draft.require_no_stops()
+    return draft
+
+
+def compute(warehouse: Warehouse, year: int | None) -> "Draft":
+    from fullcred.draft import kept
+    from fullcred.results import results
+
+    checked, decisions = check(warehouse, year), read_decisions(warehouse.workspace)
+    log.info("Computing")
+    draft = kept(warehouse.workspace, f"computed-{_basis(warehouse, year)}", lambda: results(warehouse, checked, decisions))
+    draft.require_no_stops()
+    return draft
+
+
+def publish(warehouse: Warehouse, year: int | None) -> Published:
+    workspace, basis, is_new = warehouse.workspace, _basis(warehouse, year), False
+    newest = {release.year: release for release in list_releases(workspace)}
+    same = [r for r in newest.values() if warehouse.derivations().get(f"release {r.id} of {year}") == basis]
+    if same and not changes(workspace, same[0]):
+        release = same[0]
+    else:
+        from fullcred.release.publishing import write_release
+
+        draft = compute(warehouse, year)
+        log.info("Publishing")
+        release, is_new = write_release(warehouse, draft)
+        warehouse.note_derivation(f"release {release.id} of {year}", basis)
+    mirror_releases(warehouse)
+    workspace.discard(workspace.drafts)
+    return Published(release, is_new)
+
+
+def refresh(
+    workspace: Workspace, paths: Sequence[Path] = (), year: int | None = None, on_loss: OnLoss = "ask"
+) -> Published:
+    with machine_faults_explained():
+        with _nothing_loaded():
+            deliveries = [stage(workspace, found) for found in _with_progress(find(workspace, paths))]
+        with open_warehouse(workspace) as warehouse:
+            load(warehouse, deliveries, on_loss)
+            return publish(warehouse, year)
+
+
+def backfill(workspace: Workspace, first_year: int, last_year: int) -> Iterator[Published]:
+    """One release for each year, from what is loaded."""
+    if first_year > last_year:
+        raise UsageError(f"The first year, {first_year}, is after the last, {last_year}.")
+    with machine_faults_explained(), open_warehouse(workspace) as warehouse:
+        for year in range(first_year, last_year + 1):
+            yield publish(warehouse, year)
+
+
+def inspect(workspace: Workspace, paths: Sequence[Path] = (), year: int | None = None) -> Inspection:
+    """Write the staff's data-quality report. What would stop a refresh is a finding here, and nothing is loaded."""
+    from fullcred.quality.review import review
+    from fullcred.quality.rulings import with_stops
+    from fullcred.report.staff import write_staff_report
+    from fullcred.results import results
+
+    deliveries, stops, draft = [], [], None
+    with machine_faults_explained():
+        for found in _with_progress(find(workspace, paths)):
+            try:
+                deliveries.append(stage(workspace, found))
+            except DataError as error:
+                stops.append(("unreadable_file", found.path.name, str(error)))
+        with open_warehouse(workspace) as warehouse, warehouse.transaction(keep=False):
+            try:
+                catalog.register(warehouse, deliveries)
+            except DataError as error:
+                stops.append(("refused_load", "extracts", str(error)))
+            try:
+                roll_up(warehouse)
+                decisions = read_decisions(workspace)
+                draft = results(warehouse, review(warehouse, decisions, year), decisions)
+            except DataError as error:
+                stops.append(("nothing_to_check", "extracts", str(error)))
+            draft = with_stops(draft, stops)
+            return Inspection(write_staff_report(workspace, draft, catalog.loaded_extracts(warehouse), deliveries), draft)
+
+
+def extracts(workspace: Workspace) -> list[catalog.Loaded]:
+    if not workspace.warehouse.exists():
+        return []
+    with machine_faults_explained(), open_warehouse(workspace) as warehouse:
+        return catalog.loaded_extracts(warehouse)
+
+
+def forget(workspace: Workspace, name: str) -> catalog.Loaded:
+    with machine_faults_explained(), open_warehouse(workspace) as warehouse:
+        forgotten = catalog.forget(warehouse, name)
+        catalog.sweep_staged(warehouse, [forgotten])
+        roll_up(warehouse)
+        return forgotten
+
+
+def _basis(warehouse: Warehouse, year: int | None) -> str:
+    """A digest of everything that the tables can depend on."""
+    workspace = warehouse.workspace
+    extracts = [(entry.extract.id, entry.load_number, entry.is_present(workspace)) for entry in catalog.loaded_extracts(warehouse)]
+    return digest(code_digest(), extracts, workspace.settings.assumptions(), read_decisions(workspace), workspace.blinding_key(), year)
+
+
+def _with_progress(found: list[files.Found]) -> Iterator[files.Found]:
+    for number, file in enumerate(found):
+        log.info("Reading %s", file.path.name, extra={"progress": (number, len(found))})
+        yield file
+
+
+@contextmanager
+def _nothing_loaded() -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{error}\nNothing was loaded.") from None

@@ -1,0 +1,90 @@
+"""The check step: profile what is loaded, let the suites judge it, and apply the decisions."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from fullcred.draft import Draft
+from fullcred.errors import DataError
+from fullcred.methods.experience import plan_experience
+from fullcred.methods.guideline import BID_LAG
+from fullcred.quality import profiles
+from fullcred.quality.decisions import Decision
+from fullcred.quality.ledger import reconcile
+from fullcred.quality.rulings import RULED, Rulings, stale_decision
+from fullcred.quality.suites import FINDINGS, TESTED, Outcome, run_suite
+from fullcred.settings import Settings
+from fullcred.warehouse.catalog import loaded_extracts
+from fullcred.warehouse.members import segment_years
+from fullcred.warehouse.store import Warehouse
+
+col = pl.col
+
+
+class NoExperience(DataError):
+    """Nothing is loaded for the year that was asked for, or for any."""
+
+
+def judge(settings: Settings, **profiled: pl.DataFrame) -> Outcome:
+    """Run the suite of each table that these inputs give. One that they do not give is not listed as passed."""
+    parameters = profiles.parameters(settings)
+    outcomes = [run_suite(suite, rows, parameters) for suite, rows in profiled.items() if not rows.is_empty()]
+    return Outcome(
+        pl.concat([FINDINGS.to_frame(), *(outcome.findings for outcome in outcomes)]),
+        pl.concat([TESTED.to_frame(), *(outcome.tested for outcome in outcomes)]),
+    )
+
+
+def review(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None) -> Draft:
+    """Decisions are matched against everything that is loaded; the draft then keeps only the years up to `year`."""
+    settings, loaded = warehouse.settings, loaded_extracts(warehouse)
+    segments = profiles.segment_year_profile(segment_years(warehouse), settings)
+    versions = warehouse.frame("FROM bid ORDER BY ALL")
+    bids = versions.unique(["plan", "bid_year"], keep="first", maintain_order=True)
+    plans = profiles.plan_profile(plan_experience(bids, settings.survey), bids, settings)
+
+    def input_rows(table: str, subject: str) -> pl.DataFrame:
+        return warehouse.frame(f"FROM {table} ORDER BY ALL").with_columns(**profiles.about("input", col(subject) + " claims"))
+
+    checked = judge(
+        settings,
+        extracts=profiles.extract_profile(loaded, warehouse.workspace),
+        claim_lines=input_rows("benefit_profile", "benefit"),
+        summaries=input_rows("summary_check", "setting"),
+        segment_years=segments,
+        bids=profiles.bid_profile(versions, {entry.extract.id: entry.name for entry in loaded}),
+        plans=plans,
+    )
+    rulings = Rulings(checked.findings, decisions)
+    segments, plans = rulings.segment_years(segments), rulings.plans(plans)
+    reconciliation = reconcile(loaded, warehouse.frame("FROM row_outcome"), versions, plans, settings.claims.amount == "paid")
+    balanced = judge(settings, ledger=profiles.ledger_profile(reconciliation))
+    stale = [stale_decision(d) for d in decisions if d.action == "override" and d.segment not in segments["segment"]]
+    findings = [rulings.findings(), Rulings(balanced.findings, ()).findings(), pl.DataFrame(stale, schema=RULED)]
+
+    def up_to(frame: pl.DataFrame, column: str = "year") -> pl.DataFrame:
+        return frame if year is None else frame.filter(col(column).is_null() | (col(column) <= year))
+
+    frames = {
+        "segment_years": up_to(segments),
+        "plans": up_to(plans),
+        "sponsors": versions.group_by("sponsor").agg(col("organization").min()).sort("sponsor"),
+        "bid_years": up_to(bids.select(year=col("bid_year") - BID_LAG).unique()),
+        "findings": up_to(pl.concat(findings), "as_of"),
+        "tested": up_to(pl.concat([checked.tested, balanced.tested]), "as_of"),
+        "reconciliation": up_to(reconciliation),
+    }
+    return Draft(_release_year(segments, plans, year), frames)
+
+
+def _release_year(segments: pl.DataFrame, plans: pl.DataFrame, year: int | None) -> int:
+    found = {*segments["year"], *plans["year"]}
+    if not found:
+        raise NoExperience(
+            "No experience is loaded: no member-years, claims, or survey rows with experience. "
+            "Put extracts in the inbox or name them, and run the refresh again."
+        )
+    if year is not None and year not in found:
+        raise NoExperience(f"No extracts for {year} have come. The years loaded are {', '.join(map(str, sorted(found)))}.")
+    used = {*segments.filter(status="used")["year"], *plans.filter(col("status") != "excluded")["year"]}
+    return year or int(max(used or found))

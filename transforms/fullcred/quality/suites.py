@@ -1,0 +1,165 @@
+"""Running a suite from expectations/ so that nothing passes in silence.
+
+Left to itself, Great Expectations drops a misspelt rule, passes a blank, a NaN or an empty table, and reports a
+missing column only as a footnote. Here each of those fails the row or stops the run.
+"""
+
+import math
+import string
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import polars as pl
+import yaml
+from pydantic import BaseModel, Field, ValidationError
+
+from fullcred import resources
+from fullcred.errors import DataError
+from fullcred.methods.bounds import SLACK
+
+FINDINGS = pl.Schema(
+    dict.fromkeys(("check", "about", "subject", "sponsor", "severity", "status", "message", "detail"), pl.String())
+    | {"year": pl.Int64(), "as_of": pl.Int64(), "observed": pl.Float64(), "bound": pl.Boolean()}
+)
+TESTED = pl.Schema(dict.fromkeys(("check", "suite", "severity", "expectation"), pl.String()) | {"as_of": pl.Int64(), "tested": pl.Int64()})
+
+
+class BrokenSuite(DataError):
+    def __init__(self, suite: str, problem: object) -> None:
+        super().__init__(f"The suite {suite}.yml could not be run: {problem}\nNothing was published. Correct the rule.")
+
+
+class Meta(BaseModel, extra="forbid"):
+    check: str
+    severity: Literal["stop", "exclude", "warn"]
+    status: Literal["undefined", "incomplete", "unmatched", "thin", "excluded", "basic_only"] | None = None
+    bound: bool = False
+    blank: Literal["fail", "skip"] = "fail"  # skip: a blank means that the rule does not apply
+    unless: list[str] = []  # earlier checks that already explain this one's failure
+    expects: str
+    message: str  # published, so it names nobody
+    detail: str = ""  # for the staff report only
+
+
+class Rule(BaseModel, extra="forbid"):
+    type: str
+    kwargs: dict[str, Any]
+    meta: Meta
+
+
+class Suite(BaseModel, extra="forbid"):
+    name: str
+    expectations: list[Rule] = Field(min_length=1)
+
+
+class Outcome(NamedTuple):
+    findings: pl.DataFrame
+    tested: pl.DataFrame
+
+
+class _Blanks(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> Any:
+        return "blank" if value is None else super().format_field(value, format_spec)
+
+
+def run_suite(name: str, rows: pl.DataFrame, parameters: Mapping[str, object], folder: Path | None = None) -> Outcome:
+    """Test rows that have `about`, `subject` and `year`, and `as_of` where the first release to see them is earlier."""
+    if rows.is_empty():
+        raise BrokenSuite(name, "it was given no rows, and an empty table passes nothing.")
+    rules = _load(name, folder or resources.folder("expectations"), parameters)
+    rows = rows if "as_of" in rows.columns else rows.with_columns(as_of="year")
+    rows = rows.with_columns(pl.selectors.by_dtype(pl.Boolean, pl.Decimal).cast(pl.Float64))
+    flagged: dict[str, set[int]] = {}
+    findings, tested = [], []
+    for rule, unexpected in zip(rules, _validate(name, rules, rows), strict=True):
+        meta, values = rule.meta, rows[rule.kwargs["column"]]
+        explained = set().union(*(flagged[check] for check in meta.unless))
+        blanks = set(values.is_null().arg_true())
+        if values.dtype.is_float():
+            unexpected |= set((~values.is_finite()).arg_true())
+        flagged[meta.check] = (unexpected | blanks if meta.blank == "fail" else unexpected) - explained
+        bounds = {"min": rule.kwargs.get("min_value"), "max": rule.kwargs.get("max_value")}
+        failing = sorted(flagged[meta.check])
+        findings += [_finding(meta, row, row[values.name], bounds) for row in rows[failing].iter_rows(named=True)]
+
+        passed_over = explained | blanks if meta.blank == "skip" else explained
+        applied = rows["as_of"].filter(~pl.int_range(rows.height, eager=True).is_in(list(passed_over)))
+        described = (meta.check, name, meta.severity, meta.expects.format(**bounds))
+        tested += [(*described, *count) for count in [(None, 0), *applied.value_counts().iter_rows()]]
+    return Outcome(pl.DataFrame(findings, schema=FINDINGS), pl.DataFrame(tested, schema=TESTED, orient="row"))
+
+
+def _finding(meta: Meta, row: dict[str, Any], value: object, bounds: dict[str, Any]) -> dict[str, Any]:
+    words = row | bounds | {"value": value}
+    return {
+        **{name: row.get(name) for name in ("about", "subject", "sponsor", "year", "as_of")},
+        **meta.model_dump(include={"check", "severity", "status", "bound"}),
+        "observed": float(value) if isinstance(value, int | float) and math.isfinite(value) else None,
+        "message": _Blanks().format(meta.message, **words),
+        "detail": _Blanks().format(meta.detail, **words),
+    }
+
+
+def _load(name: str, folder: Path, parameters: Mapping[str, object]) -> list[Rule]:
+    try:
+        rules = Suite.model_validate(yaml.safe_load((folder / f"{name}.yml").read_text(encoding="utf-8"))).expectations
+    except (ValidationError, yaml.YAMLError) as error:
+        raise BrokenSuite(name, error) from None
+    earlier: set[str] = set()
+    for rule in rules:
+        meta = rule.meta
+        if meta.check in earlier or not earlier >= set(meta.unless) or (meta.severity == "exclude") != bool(meta.status):
+            raise BrokenSuite(name, f"{meta.check} repeats a name, follows an unknown check, or has a status that does not fit its severity.")
+        earlier.add(meta.check)
+        for key, value in rule.kwargs.items():
+            if isinstance(value, dict):
+                if value.get("$PARAMETER") not in parameters:
+                    raise BrokenSuite(name, f"{meta.check} names an unknown parameter, {value}.")
+                rule.kwargs[key] = parameters[value["$PARAMETER"]]
+    return rules
+
+
+@cache
+def _batch_definition() -> Any:
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(),
+        progress_bars=base.ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("profiles")
+    return source.add_dataframe_asset("profile").add_batch_definition_whole_dataframe("whole")
+
+
+def _validate(name: str, rules: list[Rule], rows: pl.DataFrame) -> list[set[int]]:
+    """The rows that Great Expectations finds unexpected, rule by rule."""
+    import great_expectations as gx
+    from great_expectations.expectations.registry import get_expectation_impl
+
+    try:
+        columns = sorted({rule.kwargs["column"] for rule in rules})
+        batch = _batch_definition().get_batch({"dataframe": rows.select(columns).to_pandas()})
+        expectations = [
+            get_expectation_impl(rule.type)(**_with_slack(rule.kwargs), meta={"check": rule.meta.check}) for rule in rules
+        ]
+        validation = batch.validate(gx.ExpectationSuite(name, expectations=expectations), result_format="COMPLETE")
+    except Exception as error:  # an unknown rule, argument or column: each has an exception class of its own
+        raise BrokenSuite(name, error) from None
+    found = {result.expectation_config.meta.get("check"): result.result for result in validation.results}
+    for rule in rules:
+        if "unexpected_index_list" not in (found.get(rule.meta.check) or {}):
+            raise BrokenSuite(name, f"{rule.meta.check} crashed, or does not judge row by row.")
+    return [set(found[rule.meta.check]["unexpected_index_list"] or ()) for rule in rules]
+
+
+def _with_slack(kwargs: dict[str, Any]) -> dict[str, Any]:
+    """Bounds include their ends, whatever binary rounding does to a value that sits on one."""
+    widened = dict(kwargs)
+    for end, slack in (("min", -SLACK), ("max", SLACK)):
+        if kwargs.get(f"{end}_value") is not None and not kwargs.get(f"strict_{end}"):
+            widened[f"{end}_value"] += slack
+    return widened

@@ -1,0 +1,1 @@
+"""Releases: immutable folders that are published, read, compared, verified and approved."""

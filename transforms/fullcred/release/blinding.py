@@ -1,0 +1,109 @@
+"""Keeping sponsors, contracts, plans, members and files out of a release."""
+
+import hmac
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import polars as pl
+
+from fullcred.settings import Settings
+
+_LETTERS = "bcdfghjklmnpqrstvwxz"  # no vowels or digits, so that an alias spells no word and resembles no id
+_LENGTHS = {"sponsor": 8, "contract": 8, "plan": 11, "value": 8}
+_PLAN = re.compile(r"(?<![A-Za-z0-9])([A-Za-z]\d{4})(?:[-_ /](\d{3})(?:[-_ /](\d{3}))?)?(?![0-9])")
+_TOKEN = re.compile(r"\w+(?:[-./]\w+)*")
+_FILE = re.compile(r"[^\s\"'(]+\.(?:csv|tsv|txt|dat|xls[xm]?|parquet|sas7bdat|xpt|zip|gz)\b", re.IGNORECASE)
+_PLAN_NUMBER = re.compile(r"(?i)\b(plan|pbp)( id| number)? #?\d{3}\b")
+_COMMON_WORDS = frozenset(
+    "and the for inc llc corp company corporation group health healthcare care insurance life plan plans "
+    "drug prescription pharmacy medicare services part sponsor".split()
+)
+_SHORTEST_ID = 3
+_OPEN_CONSTANTS = ("year", "bid_year", "segment", "months", "benefit", "coverage", "esrd", "amounts", "weight")
+
+
+class Blinder:
+    def __init__(
+        self,
+        key: bytes,
+        organizations: Mapping[str, str],
+        file_names: Iterable[str],
+        members_among: Callable[[frozenset[str]], set[str]],
+    ) -> None:
+        self._key, self._members_among = key, members_among
+        self._names = [(re.compile(re.escape(name), re.IGNORECASE), "[a file]") for name in sorted(file_names, key=len, reverse=True)]
+        for sponsor in sorted(organizations, key=len, reverse=True):
+            any_spacing = r"\s*".join(map(re.escape, sponsor))
+            self._names.append((re.compile(rf"(?<![^\W_]){any_spacing}(?![^\W_])", re.IGNORECASE), self.alias("sponsor", sponsor)))
+        # People shorten names, so a distinctive word of one goes too.
+        words = {word for name in organizations.values() for word in re.findall(r"[^\W\d_]{3,}", name.lower())}
+        self._words = words - _COMMON_WORDS
+
+    def alias(self, kind: str, name: str) -> str:
+        code = hmac.digest(self._key, f"{kind}:{name}".encode(), "sha256")
+        return f"{kind}-" + "".join(_LETTERS[byte % len(_LETTERS)] for byte in code[: _LENGTHS[kind]])
+
+    def free_text(self, text: str) -> str:
+        for pattern, replacement in self._names:
+            text = pattern.sub(replacement, text)
+        text = _FILE.sub("[a file]", text)
+        tokens = {piece for token in _TOKEN.findall(text) for piece in (token, *re.split(r"[-./]", token))}
+        for member in sorted(self._members_among(frozenset(t for t in tokens if len(t) >= _SHORTEST_ID)), key=len, reverse=True):
+            text = re.sub(rf"(?<!\w){re.escape(member)}(?!\w)", "[a member]", text)
+        text = _PLAN_NUMBER.sub("[a plan]", _PLAN.sub(self._plan_alias, text))
+        return re.sub(r"[^\W\d_]+", lambda word: "[name]" if word[0].lower() in self._words else word[0], text)
+
+    def _plan_alias(self, found: re.Match[str]) -> str:
+        contract, plan, segment = found[1].upper(), found[2], found[3] or "000"
+        return self.alias("plan", f"{contract}-{plan}-{segment}") if plan else self.alias("contract", contract)
+
+    def table(self, name: str, frame: pl.DataFrame) -> pl.DataFrame:
+        """Blind a table, and order it by its aliases, since the order of real names would give them away."""
+
+        def mapped(column: str, change: Callable[[str], str], rows: pl.DataFrame = frame) -> pl.Expr:
+            return pl.col(column).replace({value: change(value) for value in rows[column].drop_nulls().unique()})
+
+        def aliases(column: str, kind: str, rows: pl.DataFrame = frame) -> pl.Expr:
+            return mapped(column, lambda value: self.alias(kind, value), rows)
+
+        if name in ("plan_experience", "sponsor_experience"):
+            named = [column for column in ("plan", "sponsor") if column in frame.columns]
+            return frame.with_columns(aliases(column, column) for column in named).sort(named[0], "year")
+        if name not in ("findings", "decisions"):
+            return frame
+        subject = pl.col("subject")
+        for kind in ("plan", "sponsor"):
+            subject = pl.when(about=kind).then(aliases("subject", kind, frame.filter(about=kind))).otherwise(subject)
+        written = ["decision"] if name == "findings" else ["reason", "author"]
+        blinded = frame.with_columns(subject.alias("subject"), *(mapped(column, self.free_text) for column in written))
+        return blinded.sort(*(["severity", "check"] if name == "findings" else ["action"]), "subject", "year")
+
+    def settings(self, settings: Settings) -> dict[str, Any]:
+        """The full settings, with whatever a [[layout]] entry or a rule says of files and sponsors replaced."""
+
+        def hidden(value: object) -> str:
+            return self.alias("value", str(value))
+
+        full = settings.model_dump(mode="json")
+        for entry in full["layout"]:
+            entry |= {"match": hidden(entry["match"]), "sheet": entry["sheet"] and hidden(entry["sheet"])}
+            entry["columns"] = {
+                field: [self.free_text(name) for name in ([names] if isinstance(names, str) else names)]
+                for field, names in entry["columns"].items()
+            }
+            entry["constants"] = {name: v if name in _OPEN_CONSTANTS else hidden(v) for name, v in entry["constants"].items()}
+            entry["codes"] = {name: codes if name in _OPEN_CONSTANTS else hidden(codes) for name, codes in entry["codes"].items()}
+            entry["filter"] = {self.free_text(column): self._filter(wanted) for column, wanted in entry["filter"].items()}
+        full["rebate"]["rules"] = {hidden(name): rule | {"citation": "", "note": ""} for name, rule in full["rebate"]["rules"].items()}
+        return full
+
+    def _filter(self, wanted: list[object] | dict[str, object]) -> object:
+        """Ages, dates and one-character codes describe a cohort. Anything longer might name someone."""
+
+        def shown(value: object) -> object:
+            text = str(value)
+            open_value = value is None or len(text.removesuffix(".0")) < _SHORTEST_ID or re.fullmatch(r"\d{4}-\d\d-\d\d", text)
+            return value if open_value else self.alias("value", text)
+
+        return {end: shown(value) for end, value in wanted.items()} if isinstance(wanted, dict) else list(map(shown, wanted))

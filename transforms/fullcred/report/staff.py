@@ -1,0 +1,49 @@
+"""The data-quality report with real names, for the staff who follow up. It is kept outside releases/."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import tomli_w
+
+from fullcred import durable
+from fullcred.draft import Draft
+from fullcred.intake.extract import Delivery
+from fullcred.release.comparing import year_range
+from fullcred.report.rendering import render
+from fullcred.warehouse.catalog import Loaded
+from fullcred.workspace import Workspace
+
+
+def named_findings(draft: Draft) -> pl.DataFrame:
+    """The findings, each with its organization as the survey spells it."""
+    names = dict(draft["sponsors"].iter_rows()) if "sponsors" in draft.frames else {}
+    return draft["findings"].with_columns(organization=pl.col("sponsor").replace(names))
+
+
+def write_staff_report(workspace: Workspace, draft: Draft, loaded: Sequence[Loaded], deliveries: Sequence[Delivery]) -> Path:
+    page = render(
+        "staff.html",
+        t=draft.frames | {"findings": named_findings(draft)},
+        written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        loaded=loaded,
+        skipped=[delivery.skipped for delivery in deliveries if delivery.skipped],
+        synthetic=any(part.synthetic for entry in loaded for part in entry.extract.parts),
+        lines_to_paste=_lines_to_paste,
+        year_range=year_range,
+    )
+    (folder := workspace.root / "checks").mkdir(exist_ok=True)
+    durable.write_file(path := folder / "data-quality.html", page.encode())
+    return path
+
+
+def _lines_to_paste(finding: dict[str, Any]) -> str | None:
+    """The decision that would reverse what happened. Its blank reason and author are refused until filled in."""
+    decidable = finding["about"] in ("plan", "segment") and finding["as_of"] == finding["year"]
+    if not decidable or finding["severity"] == "stop" or finding["decision"] or finding["status"] == "undefined":
+        return None
+    action = "keep" if finding["severity"] == "exclude" else "exclude"
+    fields = {"action": action, finding["about"]: finding["subject"], "year": finding["year"], "reason": "", "author": ""}
+    return f"[[decision]]\n{tomli_w.dumps(fields)}"

@@ -1,0 +1,150 @@
+"""Which extracts are loaded, and the rules for adding, replacing and forgetting them."""
+
+import logging
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from fullcred.engine import literal
+from fullcred.errors import DataError, UsageError
+from fullcred.intake.extract import Delivery, Extract
+from fullcred.intake.staging import MEMOS
+from fullcred.warehouse.store import Warehouse
+from fullcred.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+OnLoss = Literal["ask", "replace", "add"]
+_UNLOADED_KEPT_SECONDS = 24 * 3600  # a DAG may have staged a file that it has yet to load
+_SHORT_HASH = 12
+
+
+@dataclass(frozen=True)
+class Loaded:
+    extract: Extract
+    load_number: int
+    loaded_at: str
+    last_path: str
+    paths: frozenset[str]
+
+    @property
+    def name(self) -> str:
+        return Path(self.last_path).name
+
+    @property
+    def short_hash(self) -> str:
+        return self.extract.sha256[:_SHORT_HASH]
+
+    def is_present(self, workspace: Workspace) -> bool:
+        return any((workspace.root / path).exists() for path in self.paths)
+
+
+def loaded_extracts(warehouse: Warehouse) -> list[Loaded]:
+    query = "SELECT record, load_number, loaded_at, last_path, paths FROM extract ORDER BY load_number, last_path, sha256"
+    return [
+        Loaded(Extract.model_validate_json(record), number, at, last_path, frozenset(paths))
+        for record, number, at, last_path, paths in warehouse.connection.sql(query).fetchall()
+    ]
+
+
+def register(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLoss = "ask") -> None:
+    """Bring the catalog up to date with these files, or change nothing and say why."""
+    workspace = warehouse.workspace
+    before = {entry.extract.sha256: entry for entry in loaded_extracts(warehouse)}
+    arrived = {_stored_path(workspace, delivery.path): delivery for delivery in deliveries}
+    after = {}
+    for sha256, entry in before.items():
+        kept = {path for path in entry.paths - arrived.keys() if (workspace.root / path).exists()}
+        still_here = kept or any(d.extract and d.extract.sha256 == sha256 for d in deliveries)
+        successors = [arrived[path] for path in sorted(entry.paths & arrived.keys())]
+        if not successors and not still_here:
+            after[sha256] = entry
+        elif still_here or on_loss == "add":
+            after[sha256] = replace(entry, paths=frozenset(kept))
+        else:
+            _require_replaceable(entry, successors[0], on_loss)
+
+    number, now = max((entry.load_number for entry in before.values()), default=0) + 1, datetime.now(UTC)
+    seen = set()
+    for path, delivery in arrived.items():
+        if extract := delivery.extract:
+            entry = after.get(extract.sha256) or Loaded(extract, number, now.isoformat(timespec="seconds"), path, frozenset())
+            if extract.sha256 not in seen:
+                if extract.sha256 not in before or entry.extract.id != extract.id:
+                    for note in extract.notes:
+                        log.warning("%s.", note)
+                entry = replace(entry, extract=extract, last_path=path)
+            after[extract.sha256] = replace(entry, paths=entry.paths | {path})
+            seen.add(extract.sha256)
+
+    _require_demo_apart(workspace, list(after.values()))
+    if after != before:
+        _save(warehouse, list(after.values()))
+
+
+def _stored_path(workspace: Workspace, path: Path) -> str:
+    """Relative inside the workspace, which can then be moved."""
+    return str(path.relative_to(workspace.root) if path.is_relative_to(workspace.root) else path)
+
+
+def _require_replaceable(old: Loaded, new: Delivery, on_loss: OnLoss) -> None:
+    if new.extract is None:
+        raise DataError(f"{new.skipped}\nIt was an extract before. If it is meant to go, run: fullcred forget {old.short_hash}")
+    for kind in sorted({part.kind for part in old.extract.parts}):
+        for year in sorted(old.extract.years):
+            had, has = old.extract.rows_in(kind, year), new.extract.rows_in(kind, year)
+            change = f"{new.path.name} has {has:,} rows for {year}, where the file loaded from that path had {had:,}."
+            if has < had / 2 and on_loss == "ask":
+                raise DataError(
+                    f"{change}\nRun again with --add to keep both, as for this year's file saved over last year's, "
+                    "or with --replace to drop the old rows."
+                )
+            if has < had:
+                log.warning("%s", change)
+
+
+def _require_demo_apart(workspace: Workspace, entries: list[Loaded]) -> None:
+    if len({part.demo for entry in entries for part in entry.extract.parts}) > 1:
+        raise DataError(
+            f"The demo's synthetic extracts and other extracts would be mixed in {workspace.root}. "
+            "Give one of them a workspace of its own, with --workspace."
+        )
+
+
+def forget(warehouse: Warehouse, name: str) -> Loaded:
+    """Take out the one extract with this path, file name or start of a hash."""
+    entries = loaded_extracts(warehouse)
+    path = _stored_path(warehouse.workspace, Path(name).parent.resolve() / Path(name).name)
+    matches = [entry for entry in entries if {path, name} & entry.paths] or [
+        entry
+        for entry in entries
+        if name in {Path(known).name for known in (entry.last_path, *entry.paths)}
+        or (len(name) >= 6 and entry.extract.sha256.startswith(name))
+    ]
+    if len(matches) != 1:
+        several = f"{len(matches)} extracts are named {name}: give one's hash" if matches else f"No extract {name} is loaded"
+        raise UsageError(f"{several}. `fullcred extracts` lists them.")
+    _save(warehouse, [entry for entry in entries if entry is not matches[0]])
+    return matches[0]
+
+
+def _save(warehouse: Warehouse, entries: list[Loaded]) -> None:
+    with warehouse.transaction():
+        warehouse.connection.execute("DELETE FROM extract")
+        for entry in entries:
+            paths = ", ".join(map(literal, sorted(entry.paths)))
+            values = (entry.extract.sha256, entry.load_number, entry.loaded_at, entry.last_path)
+            record = literal(entry.extract.model_dump_json())
+            warehouse.connection.execute(f"INSERT INTO extract VALUES ({', '.join(map(literal, values))}, [{paths}], {record})")
+
+
+def sweep_staged(warehouse: Warehouse, dropped: Sequence[Loaded] = ()) -> None:
+    """Delete staged rows that are not loaded: at once if they were, and otherwise after a day."""
+    wanted = {entry.extract.id for entry in loaded_extracts(warehouse)} | {MEMOS}
+    at_once = {entry.extract.id for entry in dropped}
+    for folder in warehouse.workspace.staged.iterdir():
+        if folder.name not in wanted and (folder.name in at_once or time.time() - folder.stat().st_mtime > _UNLOADED_KEPT_SECONDS):
+            warehouse.workspace.discard(folder)
