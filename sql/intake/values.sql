@@ -25,9 +25,8 @@ END;
 -- Ids
 
 CREATE MACRO looks_clean(v) AS
-    v >= '0' AND v < '{' AND NOT contains(v, '.') AND NOT contains(v, ' ') AND NOT contains(v, '=')
-    AND NOT suffix(v, chr(160)) AND NOT suffix(v, chr(9)) AND NOT suffix(v, chr(8203)) AND NOT contains(v, '+')
-    AND (strlen(v) > 4 OR v < ':');
+    (v BETWEEN '-1' AND '-:' OR v BETWEEN '0' AND ':' OR (v BETWEEN 'A' AND '{' AND strlen(v) > 4))
+    AND v[-1] BETWEEN '0' AND 'z' AND NOT contains(v, '.') AND NOT contains(v, '+');
 
 -- Spreadsheets wrap an id as ="00123" or '00123, a float column adds .0, and 1.2E+15 has lost its digits for good.
 CREATE MACRO read_id(v) AS CASE
@@ -36,14 +35,8 @@ CREATE MACRO read_id(v) AS CASE
     ELSE regexp_replace(squeezed(v), '^(?:="(.*)"|''(\d+)|(-?\d+)\.0+)$', '\1\2\3')
 END;
 
-CREATE MACRO read_member_id(v) AS CASE
-    WHEN (contains(v, 'ota') OR contains(v, 'OTA') OR v IN ('Sum', 'SUM', 'sum'))
-        AND regexp_matches(v, '(?i)\b((sub)?totals?|sum)\b') THEN NULL
-    ELSE read_id(v)
-END;
-
 CREATE MACRO read_line(v) AS CASE
-    WHEN v >= '1' AND looks_clean(v) THEN v
+    WHEN v >= '1' AND (strlen(v) = 1 OR looks_clean(v)) THEN v
     ELSE regexp_replace(read_id(v), '^0+(.)', '\1')
 END;
 
@@ -156,9 +149,10 @@ CREATE MACRO plausible(d) AS CASE WHEN d >= DATE '1850-01-01' THEN least(d, DATE
 -- far_future admits the dates that stand for "no end".
 CREATE MACRO read_date(v, far_future) AS coalesce(
     CASE
-        WHEN getvariable('date_format') IS NOT NULL OR v < '19' THEN NULL
-        WHEN v LIKE '____-__-__' THEN try_cast(v AS DATE)
-        WHEN strlen(v) = 8 AND v < '21' AND try_cast(v AS UINTEGER) > 19000000 THEN try_strptime(v, '%Y%m%d')::DATE
+        WHEN getvariable('date_format') IS NOT NULL THEN NULL
+        WHEN strlen(v) = 10 AND (v BETWEEN '2000' AND '2100' OR (v > '19' AND v LIKE '____-__-__'))
+            THEN try_cast(v AS DATE)
+        WHEN strlen(v) = 8 AND v BETWEEN '19' AND '21' AND try_cast(v AS UINTEGER) > 19000000 THEN try_strptime(v, '%Y%m%d')::DATE
     END,
     plausible(CASE
         WHEN getvariable('date_format') IS NOT NULL THEN try_strptime(v, getvariable('date_format'))

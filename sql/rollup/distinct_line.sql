@@ -4,7 +4,7 @@ WITH in_file AS (
         layout, file, drug, member_id, claim_id, line, service_date, paid_date, adjustment, claim_level,
         allowed, paid, amount, count(*) AS copies
     FROM keyed_line
-    WHERE claim_hash IN (FROM suspect)
+    WHERE claim_hash >> 20 IN (FROM suspect)
     GROUP BY ALL
 ),
 

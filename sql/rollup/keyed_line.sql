@@ -1,6 +1,6 @@
 -- Without a claim_id, lines are only compared to warn of an overlap between files.
 SELECT
     *,
-    CASE WHEN claim_id IS NOT NULL THEN hash(claim_id) ELSE hash(member_id, service_date, amount) END >> 20 AS claim_hash
+    CASE WHEN claim_id IS NOT NULL THEN hash(claim_id) ELSE hash(member_id, service_date, amount) END AS claim_hash
 FROM scoped_line
 WHERE claim_id IS NOT NULL OR getvariable('several_files')

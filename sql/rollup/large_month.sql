@@ -8,6 +8,6 @@ WITH candidate AS (
 )
 
 SELECT slot, drug, 1 << (month::INTEGER - 1) AS month_bit, sum(amount) AS amount, sum(paid) AS paid
-FROM net_line
+FROM member_month
 JOIN candidate USING (member_id)
 GROUP BY ALL

@@ -1,17 +1,17 @@
--- The one pass that meets every line with its member. Within a row all months are alike: covered or not, ESRD or not.
+-- Each month's cost meets its member's coverage. Within a row all months are alike: covered or not, ESRD or not.
 WITH matched AS (
     SELECT
         coverage.rowid AS slot,
-        CASE WHEN coverage.member_id IS NULL THEN net_line.member_id END AS stranger,
+        CASE WHEN coverage.member_id IS NULL THEN member_month.member_id END AS stranger,
         layout,
-        net_line.drug,
+        member_month.drug,
         1 << (month::INTEGER - 1) AS month_bit,
-        month_bit & if(net_line.drug, coverage.drug, medical) <> 0 AS covered,
-        month_bit & if(net_line.drug, drug_esrd, medical_esrd) <> 0 AS esrd,
+        month_bit & if(member_month.drug, coverage.drug, medical) <> 0 AS covered,
+        month_bit & if(member_month.drug, drug_esrd, medical_esrd) <> 0 AS esrd,
         if(blank, 0, lines) AS lines,
         amount,
         paid
-    FROM net_line
+    FROM member_month
     LEFT JOIN coverage USING (member_id)
 )
 

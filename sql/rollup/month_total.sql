@@ -1,3 +1,3 @@
 SELECT layout, drug, month, blank, unpaid, overpaid, sum(lines)::BIGINT AS lines, sum(amount) AS amount
-FROM net_line
+FROM member_month
 GROUP BY ALL

@@ -6,7 +6,7 @@ that need them, which lets a refresh with nothing to do finish without them.
 """
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -22,6 +22,7 @@ from fullcred.warehouse import catalog
 from fullcred.warehouse.mirror import mirror_releases
 from fullcred.warehouse.rollup import roll_up
 from fullcred.warehouse.store import Warehouse, open_warehouse
+from fullcred.warmup import warming_up
 from fullcred.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+Found = files.Found
 OnLoss = catalog.OnLoss
 
 
@@ -42,7 +44,7 @@ class Inspection(NamedTuple):
     draft: "Draft"
 
 
-def find(workspace: Workspace, paths: Sequence[Path] = ()) -> list[files.Found]:
+def find(workspace: Workspace, paths: Sequence[Path] = ()) -> list[Found]:
     """The files to stage. Faults in the settings and decisions are met here, before any long work."""
     _ = workspace.settings, read_decisions(workspace)
     named = files.find(paths)
@@ -50,8 +52,8 @@ def find(workspace: Workspace, paths: Sequence[Path] = ()) -> list[files.Found]:
     return named if paths else files.find([workspace.inbox])
 
 
-def stage(workspace: Workspace, found: files.Found) -> Delivery:
-    if (delivery := staging.stage(workspace, found)).skipped:
+def stage(workspace: Workspace, found: Found, before_reading: Callable[[], None] = lambda: None) -> Delivery:
+    if (delivery := staging.stage(workspace, found, before_reading)).skipped:
         log.warning("Skipped: %s", delivery.skipped)
     return delivery
 
@@ -74,6 +76,16 @@ def check(warehouse: Warehouse, year: int | None) -> "Draft":
     draft = kept(warehouse.workspace, f"checked-{_basis(warehouse, year)}", lambda: review(warehouse, decisions, year))
     draft.require_no_stops()
     return draft
+
+
+def require_arrived(checked: "Draft") -> None:
+    """For a run that nobody watches: a few stray claims in a year do not mean that its extracts have come."""
+    segments, plans = (checked[name].filter(year=checked.year) for name in ("segment_years", "plans"))
+    if plans.is_empty() and segments["status"].is_in(["undefined", "incomplete"]).all():
+        raise DataError(
+            f"The extracts for {checked.year} have not come, or are incomplete. Put them in the inbox and run again; "
+            "`fullcred check` says what is lacking."
+        )
 
 
 def compute(warehouse: Warehouse, year: int | None) -> "Draft":
@@ -109,19 +121,27 @@ def refresh(
     workspace: Workspace, paths: Sequence[Path] = (), year: int | None = None, on_loss: OnLoss = "ask"
 ) -> Published:
     with machine_faults_explained():
-        with _nothing_loaded():
-            deliveries = [stage(workspace, found) for found in _with_progress(find(workspace, paths))]
+        found = find(workspace, paths)
+        with _nothing_loaded(), warming_up() as warm_up:
+            if found and not list_releases(workspace):
+                warm_up()
+            deliveries = [stage(workspace, file, warm_up) for file in _with_progress(found)]
         with open_warehouse(workspace) as warehouse:
             load(warehouse, deliveries, on_loss)
             return publish(warehouse, year)
 
 
-def backfill(workspace: Workspace, first_year: int, last_year: int) -> Iterator[Published]:
-    """One release for each year, from what is loaded."""
+def years_between(first_year: int, last_year: int) -> range:
     if first_year > last_year:
         raise UsageError(f"The first year, {first_year}, is after the last, {last_year}.")
+    return range(first_year, last_year + 1)
+
+
+def backfill(workspace: Workspace, first_year: int, last_year: int) -> Iterator[Published]:
+    """One release for each year, from what is loaded."""
+    years = years_between(first_year, last_year)
     with machine_faults_explained(), open_warehouse(workspace) as warehouse:
-        for year in range(first_year, last_year + 1):
+        for year in years:
             yield publish(warehouse, year)
 
 
@@ -176,7 +196,7 @@ def _basis(warehouse: Warehouse, year: int | None) -> str:
     return digest(code_digest(), extracts, workspace.settings.assumptions(), read_decisions(workspace), workspace.blinding_key(), year)
 
 
-def _with_progress(found: list[files.Found]) -> Iterator[files.Found]:
+def _with_progress(found: list[Found]) -> Iterator[Found]:
     for number, file in enumerate(found):
         log.info("Reading %s", file.path.name, extra={"progress": (number, len(found))})
         yield file

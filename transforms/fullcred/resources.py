@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
+_BLOCK_BYTES = 64 << 20
 _LIBRARIES = ("duckdb", "polars", "numpy", "great-expectations", "vl-convert-python", "xlsxwriter")
 
 
@@ -26,8 +27,12 @@ def digest(*facts: object) -> str:
 
 
 def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    """In large blocks: after each one this thread must win Python's lock back from the warm-up."""
+    sha256, block = hashlib.sha256(), bytearray(min(path.stat().st_size + 1, _BLOCK_BYTES))
+    with path.open("rb", buffering=0) as file:
+        while size := file.readinto(block):
+            sha256.update(memoryview(block)[:size])
+    return sha256.hexdigest()
 
 
 @cache

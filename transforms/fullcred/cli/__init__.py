@@ -1,5 +1,7 @@
 """The `fullcred` command. Each command imports what it needs when it runs, so that --help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -40,6 +42,9 @@ def fullcred(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses BLAS, and its idle threads spin
+    # Importing the libraries makes a million objects that live to the end; scanning them for cycles is wasted.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         with machine_faults_explained():
             app()

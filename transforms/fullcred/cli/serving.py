@@ -1,5 +1,6 @@
 """`fullcred airflow`."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -25,7 +26,7 @@ def airflow(
 
     local = LocalAirflow(Workspace.locate(root, settings), port)
     note("Starting Airflow...")
-    with local.running():
+    with suppress(KeyboardInterrupt), local.running():
         say(f"Airflow is at {local.address}\nLog in as {local.user} with the password in {local.password_file}\nCtrl-C stops it.")
         local.wait()
     note("Airflow has stopped.")

@@ -16,7 +16,7 @@ class Type:
     convention: Literal["number", "date", "end_date"] | None = None
 
 
-MEMBER_ID = Type("read_member_id({})", "a member id (not a total, nor one that a spreadsheet cut to 1.2E+15)")
+MEMBER_ID = Type("read_id({})", "a member id (not one that a spreadsheet cut to 1.2E+15)")
 ID = Type("read_id({})", "an id (not one that a spreadsheet cut to 1.2E+15)")
 TEXT = Type("read_text({})", "some text")
 CODE = Type("upper(read_id({}))", "a code")

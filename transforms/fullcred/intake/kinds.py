@@ -39,7 +39,12 @@ KINDS: dict[str, dict[str, str]] = {
 }
 
 
-def typed_columns(kind: str, present: list[str]) -> str:
-    """A select list that gives the kind's columns, blank where a query has none."""
-    values = {name: f'"{name}"' for name in present}
-    return ", ".join(f'{values.get(name, "NULL")}::{sql_type} AS "{name}"' for name, sql_type in KINDS[kind].items())
+def no_rows(kind: str) -> str:
+    blanks = (f'NULL::{sql_type} AS "{name}"' for name, sql_type in KINDS[kind].items())
+    return f"SELECT {', '.join(blanks)} WHERE false"
+
+
+def as_kind(kind: str, query: str) -> str:
+    """A query's rows with exactly the kind's columns, blank where it has none."""
+    columns = (f'"{name}"::{sql_type} AS "{name}"' for name, sql_type in KINDS[kind].items())
+    return f"SELECT {', '.join(columns)} FROM (({query}) UNION ALL BY NAME {no_rows(kind)})"

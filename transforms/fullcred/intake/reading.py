@@ -13,7 +13,7 @@ from fullcred.intake.conventions import judge
 from fullcred.intake.extract import FILTERED_OUT, Part, Tally
 from fullcred.intake.fields import Layout, header_key
 from fullcred.intake.formats import File, Unpacker, sources
-from fullcred.intake.kinds import typed_columns
+from fullcred.intake.kinds import as_kind
 from fullcred.intake.recognition import Match, describe_miss, mappings_for, recognise, year_in
 from fullcred.intake.source import Scan, Source
 from fullcred.intake.values import require_readable, row_filter, typed_fields
@@ -22,6 +22,8 @@ from fullcred.settings import Settings
 
 DEMO_COLUMN = "synthetic_demo_data"
 _SAMPLE_ROWS = 2000
+# Trying a dictionary on every id would double the time that writing takes.
+_PARQUET = "FORMAT parquet, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 512, WRITE_BLOOM_FILTER false, USE_TMP_FILE false"
 _UNTIDY = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException)
 
 
@@ -95,7 +97,7 @@ class _TableReader:
     def _write(self, scan: Scan) -> Part:
         layout = self.match.layout
         kept = self._rows(scan, row_filter(self.match, strict=True), strict=True)
-        self.connection.execute(f"COPY ({kept}) TO {engine.literal(self.parquet)} (FORMAT parquet, USE_TMP_FILE false)")
+        self.connection.execute(f"COPY ({kept}) TO {engine.literal(self.parquet)} ({_PARQUET})")
         tallies = self._tallies(f"FROM {engine.parquet_scan([self.parquet])}")
         if self.match.filters:
             left_out = self._rows(scan, f"NOT {row_filter(self.match)}", strict=False)
@@ -112,9 +114,11 @@ class _TableReader:
 
     def _rows(self, scan: Scan, condition: str, *, strict: bool) -> str:
         fields = typed_fields(self.connection, self.match, strict=strict)
-        self.connection.execute(f"CREATE OR REPLACE TEMP VIEW source AS SELECT {fields} FROM ({scan.query}) WHERE {condition}")
-        select = sql(f"layouts/{self.match.layout.name}")
-        return f"SELECT {typed_columns(self.match.layout.kind, self.connection.sql(select).columns)} FROM ({select})"
+        layout = self.match.layout
+        return (
+            f"WITH source AS (SELECT {fields} FROM ({scan.query}) WHERE {condition}) "
+            + as_kind(layout.kind, sql(f"layouts/{layout.name}"))
+        )
 
     def _tallies(self, rows: str) -> list[Tally]:
         self.connection.execute(f"CREATE OR REPLACE TEMP VIEW staged AS {rows}")

@@ -2,6 +2,7 @@
 
 import errno
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,7 +25,7 @@ RECORD = "extract.json"
 MEMOS = "hashes"
 
 
-def stage(workspace: Workspace, found: Found) -> Delivery:
+def stage(workspace: Workspace, found: Found, before_reading: Callable[[], None] = lambda: None) -> Delivery:
     """Stage a file, unless the same content has already been read in the same way."""
     settings = workspace.settings
     for mapping in settings.layout:
@@ -39,6 +40,7 @@ def stage(workspace: Workspace, found: Found) -> Delivery:
         snapshot.require_unchanged()
         return Delivery(found.path, extract)
 
+    before_reading()
     with workspace.scratch() as scratch:
         (output := scratch / extract_id).mkdir()
         try:

@@ -13,7 +13,7 @@ from fullcred.engine import literal, path_literal
 from fullcred.errors import DataError
 from fullcred.intake import limits
 from fullcred.intake.source import Header, Scan
-from fullcred.intake.tidy import Row, tidy_scan
+from fullcred.intake.tidy import Row, not_data, tidy_scan
 from fullcred.settings import Mapping
 
 _DELIMITERS = (",", ";", "\t", "|")
@@ -24,6 +24,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _UTF_8 = "utf-8-sig"
+_TAIL_BYTES, _FOOTER_LINES = 65_536, 10
 
 csv.field_size_limit(limits.LINE_CHARACTERS)
 
@@ -67,7 +68,7 @@ class TextSource:
                     yield Header(next(reader), number, delimiter)
 
     def direct(self, header: Header) -> Scan | None:
-        if self._encoding != _UTF_8 or header.row > 1:
+        if self._encoding != _UTF_8 or header.row > 1 or self._has_footer(header):
             return None
         # DuckDB lets surplus blank fields pass, which would hide an unquoted 1,234.50. So it reads one column more
         # than the header has, with blanks kept apart from padding, and the last real column and the spare are checked.
@@ -87,6 +88,14 @@ class TextSource:
                 scan = tidy_scan(self, self._rows(header, encoding), header, columns, scratch)
                 return Scan(scan.query, (*scan.notes, "read as cp1252")) if encoding == "cp1252" else scan
         raise self._undecodable()
+
+    def _has_footer(self, header: Header) -> bool:
+        """A totals row can pass for a member's, so it is looked for here."""
+        with self.path.open("rb") as file:
+            file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
+            lines = file.read().decode(errors="replace").splitlines()[1:][-_FOOTER_LINES:]
+        rows = ([cell.strip('"') for cell in line.split(header.delimiter)] for line in lines)
+        return any(not_data(cells, header) for cells in rows if "".join(cells).strip())
 
     def _undecodable(self) -> DataError:
         return DataError(

@@ -44,7 +44,7 @@ def _data_rows(source: Source, rows: Iterable[Row], header: Header, passed_over:
     for number, cells in rows:
         if number <= header.row or not "".join(cells).strip():
             continue
-        if what := _not_data(cells, header):
+        if what := not_data(cells, header):
             passed_over[what] += 1
             if what in ("totals rows", "footnotes"):
                 footer.append((number, what))
@@ -66,7 +66,8 @@ def _data_rows(source: Source, rows: Iterable[Row], header: Header, passed_over:
         yield number, cells
 
 
-def _not_data(cells: list[str], header: Header) -> str | None:
+def not_data(cells: list[str], header: Header) -> str | None:
+    """What a row that is not blank is, if it is not a record."""
     label, *others = (cell.strip() for cell in cells if cell.strip())
     if label[0].isdigit() and others and label[-1].isdigit():
         return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fullcred.engine import first_row, literal, parquet_scan, set_variables
 from fullcred.errors import DataError
 from fullcred.intake.extract import Part
-from fullcred.intake.kinds import typed_columns
+from fullcred.intake.kinds import no_rows
 from fullcred.resources import code_digest, digest, sql
 from fullcred.warehouse.catalog import loaded_extracts
 from fullcred.warehouse.store import Warehouse
@@ -105,8 +105,7 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
     lines = sum(file.part.rows if across_years else file.part.rows_in(year) for file in of_kind["claims"])
     find_suspects(warehouse, sql("queries/line_keys"), lines)
     keep("distinct_line", "settled_line", "dropped_line")
-    views("net_line")
-    keep("month_total", "beneficiary", "coverage", "member_cost", "large_month", "benefit_total")
+    keep("member_month", "month_total", "beneficiary", "coverage", "member_cost", "large_month", "benefit_total")
     for benefit in ("medical", "drug"):
         # Only the generic layout's paid is a plan's own claims, which is what a loss ratio needs.
         has_lines, all_paid = first_row(
@@ -155,5 +154,5 @@ def _staged_view(warehouse: Warehouse, kind: str, files: list[Staged]) -> None:
         paths = [file.path for file in files if file.part.layout == layout]
         first_number = len(selects) * len(files)
         selects.append(f"SELECT *, {literal(layout)} AS layout, file_index + {first_number} AS file FROM {parquet_scan(paths)}")
-    empty = f"SELECT {typed_columns(kind, [])}, '' AS layout, 0 AS file WHERE false"
+    empty = f"SELECT *, '' AS layout, 0 AS file FROM ({no_rows(kind)})"
     warehouse.connection.execute(f"CREATE OR REPLACE TEMP VIEW staged_{kind} AS {' UNION ALL '.join(selects) or empty}")

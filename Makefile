@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint airflow bench constraints
+
+demo: .venv/installed
+	$(BIN)/fullcred demo
+
+test: .venv/installed
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+airflow: .venv/installed
+	$(BIN)/fullcred airflow
+
+bench: .venv/installed
+	$(BIN)/python tests/benchmarks/run.py $(BENCH)
+
+constraints: .venv/installed
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-annotate --no-header --quiet --output-file constraints.txt
+
+# Bytecode is compiled here because Great Expectations takes several times as long to import without it.
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt \
+		--editable '.[dev,celery]'
+	$(BIN)/python -m compileall -q transforms
+	touch $@

@@ -1,0 +1,34 @@
+"""### Data quality
+
+Writes `checks/data-quality.html` in the workspace, as `fullcred check` does: every finding with real names, for the
+staff who follow up. Runs after each load and on demand. It publishes nothing, and fails if a finding would stop a
+release.
+"""
+
+from airflow.sdk import dag, task
+
+from fullcred.airflow import wiring
+
+
+@dag(
+    schedule=[wiring.EXTRACTS],
+    max_active_runs=1,
+    is_paused_upon_creation=False,
+    default_args=wiring.RETRIES,
+    doc_md=__doc__,
+    tags=["fullcred"],
+)
+def data_quality() -> None:
+    @task
+    def report() -> str:
+        from fullcred import pipeline
+
+        with wiring.workspace() as workspace:
+            path, draft = pipeline.inspect(workspace)
+            draft.require_no_stops()
+        return str(path)
+
+    report()
+
+
+data_quality()

@@ -1,0 +1,60 @@
+"""Seeded benchmark inputs, written once and kept."""
+
+from pathlib import Path
+
+import duckdb
+
+from fullcred.demo.survey import survey
+
+# A uniform draw that depends only on its row and its salt.
+_UNIFORM = "CREATE MACRO u(i, salt) AS (hash(hash(i) // 7 + salt) % 1000003 + 0.5) / 1000003"
+
+
+def _write(path: Path, query: str) -> Path:
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with duckdb.connect() as connection:
+            connection.execute(f"SET enable_progress_bar = false; {_UNIFORM}")
+            connection.sql(query).write_csv(str(partial := path.with_name(f".{path.name}")))
+        partial.rename(path)
+    return path
+
+
+def claims_year(root: Path, lines: int, members: int, year: int = 2023) -> Path:
+    """Claims of three lines in no order of member. One line in 1,000 repeats, and some months are uncovered."""
+    folder = root / f"claims-{lines}-{year}"
+    _write(
+        folder / "eligibility.csv",
+        f"""SELECT printf('M%08d', i) AS member_id,
+            make_date({year}, 1, 1) + if(u(i, 1) < 0.06, (u(i, 2) * 150)::INTEGER, 0) AS start_date,
+            make_date({year}, 12, 31) - if(u(i, 3) < 0.06, (u(i, 4) * 150)::INTEGER, 0) AS end_date,
+            'medical' AS coverage
+        FROM range({members}) AS t(i)""",
+    )
+    _write(
+        folder / "claims.csv",
+        f"""SELECT printf('C{year % 100}%09d', claim) AS claim_id, n % 3 + 1 AS line,
+            printf('M%08d', floor(pow(u(claim, 5), 2.5) * {members} * 0.45 + u(claim, 8) * {members} * 0.551)::BIGINT) AS member_id,
+            make_date({year}, 1, 1) + floor(u(claim, 6) * 365)::INTEGER AS service_date,
+            (20 * pow(u(n, 7), -0.62) + 60 * u(n, 9))::DECIMAL(12, 2) AS allowed
+        FROM (SELECT if(i % 1000 = 999, i // 2 // 1000 * 1000, i) AS n, n // 3 + {year} * 1000000000::BIGINT AS claim FROM range({lines}) AS t(i))""",
+    )
+    return folder
+
+
+def member_years(root: Path, members: int) -> Path:
+    return _write(
+        root / f"summaries-{members}" / "members.csv",
+        f"""SELECT printf('M%09d', i) AS member_id, 2023 AS year, 'ma' AS segment,
+            if(u(i, 1) < 0.15, 1 + floor(u(i, 2) * 11)::INTEGER, 12) AS months,
+            if(u(i, 3) < 0.08, 0, 3500 * pow(-ln(u(i, 4)), 2.2))::DECIMAL(12, 2) AS allowed
+        FROM range({members}) AS t(i)""",
+    )
+
+
+def bids(root: Path, count: int) -> Path:
+    """Seven bid years of each plan, with more sponsors and more plans each as the survey grows."""
+    sponsors = 5 if count < 1000 else 60
+    path = root / f"survey-{count}.csv"
+    survey(sponsors, plans=-(-count // (7 * sponsors))).head(count).write_csv(path)
+    return path

@@ -1,0 +1,1 @@
+"""What the DAGs call, and the means to start an Airflow for them."""
