@@ -55,7 +55,9 @@ def annual_refresh() -> None:
         context = get_current_context()
         with wiring.warehouse() as warehouse:
             # This finds each file already staged, unless it has changed since.
-            staged = [pipeline.stage(warehouse.workspace, pipeline.Found(Path(path), named=False)) for path in paths or []]
+            staged = [
+                pipeline.stage(warehouse.workspace, pipeline.Found(Path(path), named=False)) for path in paths or []
+            ]
             pipeline.load(warehouse, staged, context["params"]["changed_files"])
         year = context["params"]["year"] or context["dag_run"].partition_key
         return int(year) if year else None

@@ -52,7 +52,9 @@ def with_polars(folder):
         .unique()
         .select("member_id", "allowed", month=pl.col("service_date").dt.month())
     )
-    costs = covered.join(lines, on=["member_id", "month"], how="left").group_by("member_id").agg(pl.col("allowed").sum())
+    costs = (
+        covered.join(lines, on=["member_id", "month"], how="left").group_by("member_id").agg(pl.col("allowed").sum())
+    )
     return costs.select(pl.col("allowed").std() / pl.col("allowed").mean()).collect().item()
 
 

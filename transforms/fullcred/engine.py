@@ -26,7 +26,9 @@ def connect(run: Run, scratch: Path, database: Path | None = None) -> Connection
         "storage_compatibility_version": _OLDEST_CLIENT,
         "temp_directory": str(scratch / "spill"),
     }
-    connection = duckdb.connect(database or ":memory:", config=config | ({"threads": run.threads} if run.threads else {}))
+    connection = duckdb.connect(
+        database or ":memory:", config=config | ({"threads": run.threads} if run.threads else {})
+    )
     connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
     return connection
 
@@ -44,7 +46,9 @@ def path_literal(path: Path) -> str:
 
 
 def parquet_scan(paths: Iterable[Path], *, by_name: bool = False) -> str:
-    return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false, union_by_name = {by_name})"
+    return (
+        f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false, union_by_name = {by_name})"
+    )
 
 
 def set_variables(connection: Connection, **values: str | float | None) -> None:

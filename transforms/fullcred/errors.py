@@ -39,7 +39,9 @@ def machine_faults_explained() -> Iterator[None]:
         raise
     except Exception as error:
         text = str(error)
-        if any(words in text for words in ("No space left on device", "Disk quota exceeded", "max_temp_directory_size")):
+        if any(
+            words in text for words in ("No space left on device", "Disk quota exceeded", "max_temp_directory_size")
+        ):
             raise PassingError(
                 "The workspace's disk is full. Every release and loaded extract is intact. "
                 "Free some space and run again."

@@ -94,7 +94,9 @@ def compute(warehouse: Warehouse, year: int | None) -> "Draft":
 
     checked, decisions = check(warehouse, year), read_decisions(warehouse.workspace)
     log.info("Computing")
-    draft = kept(warehouse.workspace, f"computed-{_basis(warehouse, year)}", lambda: results(warehouse, checked, decisions))
+    draft = kept(
+        warehouse.workspace, f"computed-{_basis(warehouse, year)}", lambda: results(warehouse, checked, decisions)
+    )
     draft.require_no_stops()
     return draft
 
@@ -171,7 +173,9 @@ def inspect(workspace: Workspace, paths: Sequence[Path] = (), year: int | None =
             except DataError as error:
                 stops.append(("nothing_to_check", "extracts", str(error)))
             draft = with_stops(draft, stops)
-            return Inspection(write_staff_report(workspace, draft, catalog.loaded_extracts(warehouse), deliveries), draft)
+            return Inspection(
+                write_staff_report(workspace, draft, catalog.loaded_extracts(warehouse), deliveries), draft
+            )
 
 
 def extracts(workspace: Workspace) -> list[catalog.Loaded]:
@@ -192,8 +196,18 @@ def forget(workspace: Workspace, name: str) -> catalog.Loaded:
 def _basis(warehouse: Warehouse, year: int | None) -> str:
     """A digest of everything that the tables can depend on."""
     workspace = warehouse.workspace
-    extracts = [(entry.extract.id, entry.load_number, entry.is_present(workspace)) for entry in catalog.loaded_extracts(warehouse)]
-    return digest(code_digest(), extracts, workspace.settings.assumptions(), read_decisions(workspace), workspace.blinding_key(), year)
+    extracts = [
+        (entry.extract.id, entry.load_number, entry.is_present(workspace))
+        for entry in catalog.loaded_extracts(warehouse)
+    ]
+    return digest(
+        code_digest(),
+        extracts,
+        workspace.settings.assumptions(),
+        read_decisions(workspace),
+        workspace.blinding_key(),
+        year,
+    )
 
 
 def _with_progress(found: list[Found]) -> Iterator[Found]:

@@ -25,6 +25,8 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def printable(text: str) -> str:
     """Control characters spelt out, so that no name can drive the terminal."""
     return "".join(
-        ascii(character)[1:-1] if unicodedata.category(character) in ("Cc", "Cf", "Cs") and character != "\n" else character
+        ascii(character)[1:-1]
+        if unicodedata.category(character) in ("Cc", "Cf", "Cs") and character != "\n"
+        else character
         for character in text
     )

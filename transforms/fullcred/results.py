@@ -23,7 +23,8 @@ col = pl.col
 _DRUG_SEGMENTS = ("part_d", "part_d_esrd")
 _SEVERITIES = {"stop": 0, "exclude": 1, "warn": 2}
 _DECISIONS = pl.Schema(
-    dict.fromkeys(("about", "subject", "action", "reason", "author"), pl.String()) | {"year": pl.Int64(), "guideline": pl.Int64()}
+    dict.fromkeys(("about", "subject", "action", "reason", "author"), pl.String())
+    | {"year": pl.Int64(), "guideline": pl.Int64()}
 )
 
 
@@ -36,7 +37,9 @@ def results(warehouse: Warehouse, checked: Draft, decisions: Sequence[Decision])
         "credibility_by_year": segment_years,
         "cost_concentration": segment_years.filter(col("mean").is_not_null()),
         "credibility_guideline": guideline,
-        "decisions": pl.DataFrame([{name: getattr(d, name) for name in _DECISIONS} for d in decisions], schema=_DECISIONS),
+        "decisions": pl.DataFrame(
+            [{name: getattr(d, name) for name in _DECISIONS} for d in decisions], schema=_DECISIONS
+        ),
     }
     if tolerances := _tolerances(warehouse, segment_years):
         tables["mlr_tolerance"] = pl.concat(tolerances)
@@ -66,7 +69,9 @@ def _overridden(guideline: pl.DataFrame, decisions: Sequence[Decision]) -> pl.Da
     for row in guideline.iter_rows(named=True):
         row["computed"] = row["guideline"]
         if override := overrides.get(row["segment"]):
-            reason = f"A reviewer overrode the rule: see the decisions. The rule says {row['decision']}. {row['reason']}"
+            reason = (
+                f"A reviewer overrode the rule: see the decisions. The rule says {row['decision']}. {row['reason']}"
+            )
             row |= {"guideline": override.guideline, "decision": "override", "reason": reason, "unsettled": False}
         rows.append(row)
     return pl.DataFrame(rows, schema=guideline.schema | {"computed": pl.Int64()})

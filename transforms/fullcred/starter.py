@@ -65,7 +65,10 @@ def write_starter_files(workspace: Workspace) -> Iterator[tuple[Path, bool]]:
     """Each file, and whether it was written. One that is already there is left alone."""
     workspace.create()
     (templates := workspace.root / "templates").mkdir(exist_ok=True)
-    contents = {workspace.root / "fullcred.toml": default_settings().encode(), templates / "survey.xlsx": _survey_workbook()}
+    contents = {
+        workspace.root / "fullcred.toml": default_settings().encode(),
+        templates / "survey.xlsx": _survey_workbook(),
+    }
     for layout in (layouts.MEMBER_YEAR, layouts.ELIGIBILITY, layouts.CLAIMS, layouts.SURVEY, layouts.BLOCKS):
         # A column that may not be left blank is left out, unless it is required.
         names = [field.name for field in layout.fields if field.required or field.blank_ok]
@@ -77,7 +80,9 @@ def write_starter_files(workspace: Workspace) -> Iterator[tuple[Path, bool]]:
 
 
 def default_settings() -> str:
-    sections = (_section(name, model) for name, model in Settings() if isinstance(model, BaseModel) and name != "rebate")
+    sections = (
+        _section(name, model) for name, model in Settings() if isinstance(model, BaseModel) and name != "rebate"
+    )
     return _SETTINGS_INTRO + "".join(sections) + _SETTINGS_EXAMPLES
 
 
@@ -85,7 +90,10 @@ def _section(name: str, model: BaseModel) -> str:
     lines, inner = [f"\n# {model.__doc__}", f"[{name}]"], ""
     for key, value in model.model_dump(mode="json", exclude_none=True).items():
         if description := type(model).model_fields[key].description:
-            lines += [*textwrap.wrap(description, 118, initial_indent="# ", subsequent_indent="# "), f"{key} = {_toml(value)}"]
+            lines += [
+                *textwrap.wrap(description, 118, initial_indent="# ", subsequent_indent="# "),
+                f"{key} = {_toml(value)}",
+            ]
         else:
             inner += _section(f"{name}.{key}", getattr(model, key))
     return "\n".join(lines) + "\n" + inner
@@ -114,7 +122,13 @@ def _survey_workbook() -> bytes:
             number_format = {YEAR: "0", NUMBER: "#,##0.00", SHARE: "0.00%"}.get(field.type, "@")
             bids.set_column(column, column, 16, book.add_format({"num_format": number_format}))
             bids.write_string(0, column, field.aliases[0], header)
-            rule = {"validate": "list", "source": ["pmpm", "dollars"]} if field.name == "amounts" else _VALIDATION.get(field.type)
+            rule = (
+                {"validate": "list", "source": ["pmpm", "dollars"]}
+                if field.name == "amounts"
+                else _VALIDATION.get(field.type)
+            )
             if rule:
-                bids.data_validation(1, column, _TEMPLATE_ROWS, column, rule | {"error_message": f"Enter {field.type.expected}."})
+                bids.data_validation(
+                    1, column, _TEMPLATE_ROWS, column, rule | {"error_message": f"Enter {field.type.expected}."}
+                )
     return content.getvalue()

@@ -21,7 +21,7 @@ from fullcred.workspace import Workspace
 
 HOST = "127.0.0.1"
 BUNDLES = json.dumps([{"name": "fullcred", "classpath": "fullcred.airflow.bundle.FullcredBundle", "kwargs": {}}])
-_START_SECONDS, _STOP_SECONDS = 180, 20
+_START_SECONDS, _STOP_SECONDS = 180, 10
 
 
 class LocalAirflow:
@@ -62,7 +62,9 @@ class LocalAirflow:
         self._workspace.create()
         self.home.mkdir(mode=0o700, exist_ok=True)
         durable.write_file(self.home / "secret", secrets.token_hex(64).encode(), replace=False)
-        durable.write_file(self.password_file, json.dumps({self.user: secrets.token_urlsafe(12)}).encode(), replace=False)
+        durable.write_file(
+            self.password_file, json.dumps({self.user: secrets.token_urlsafe(12)}).encode(), replace=False
+        )
         if self._spawn("migrate", "db", "migrate").wait():
             raise self._failure("migrate")
 
@@ -118,7 +120,10 @@ class LocalAirflow:
         deadline = time.monotonic() + _START_SECONDS
         while time.monotonic() < deadline:
             self._require_alive()
-            with suppress(OSError, HTTPException, ValueError), closing(HTTPConnection(HOST, self._port, timeout=5)) as web:
+            with (
+                suppress(OSError, HTTPException, ValueError),
+                closing(HTTPConnection(HOST, self._port, timeout=5)) as web,
+            ):
                 web.request("GET", "/api/v2/monitor/health")
                 health = json.load(web.getresponse())
                 if all(health[part]["status"] == "healthy" for part in ("scheduler", "triggerer", "dag_processor")):

@@ -17,7 +17,9 @@ from fullcred.workspace import Workspace
 
 app = typer.Typer()
 
-InForce = Annotated[bool, typer.Option("--in-force", help="Use the figures in force, from the settings, not a release's.")]
+InForce = Annotated[
+    bool, typer.Option("--in-force", help="Use the figures in force, from the settings, not a release's.")
+]
 _IN_FORCE = "in force, from the settings"
 
 
@@ -65,14 +67,20 @@ def credibility(
     else:
         guideline, source = None if release_id else workspace.settings.guideline.prior(segment), _IN_FORCE
     if guideline is None:
-        known = {entry.segment for entry in workspace.settings.guideline.in_force} | {s for s, g in recommended.items() if g}
+        known = {entry.segment for entry in workspace.settings.guideline.in_force} | {
+            s for s, g in recommended.items() if g
+        }
         raise UsageError(f'There is no guideline for "{segment}". Those with one are {", ".join(sorted(known))}.')
     with method_errors(UsageError):
         z = partial_credibility(member_months, guideline)
     steps = {"segment": (segment, TEXT), "member_months": (member_months, MONTHS), "guideline": (guideline, COUNT)}
     steps |= {"source": (source, TEXT), "z": (z, FACTOR)}
     if experience is not None and manual is not None:
-        steps |= {"experience": (experience, CENTS), "manual": (manual, CENTS), "blend": (z * experience + (1 - z) * manual, CENTS)}
+        steps |= {
+            "experience": (experience, CENTS),
+            "manual": (manual, CENTS),
+            "blend": (z * experience + (1 - z) * manual, CENTS),
+        }
     _print_steps(steps, form)
 
 
@@ -152,7 +160,9 @@ def published(form: FormatOption = Format.table) -> None:
     )
 
 
-def _recommended(workspace: Workspace, release_id: str | None, in_force: bool, table: str) -> tuple[Release | None, list[dict[str, Any]]]:
+def _recommended(
+    workspace: Workspace, release_id: str | None, in_force: bool, table: str
+) -> tuple[Release | None, list[dict[str, Any]]]:
     if in_force and release_id:
         raise UsageError("Give --release or --in-force, not both.")
     if in_force or not (release_id or list_releases(workspace)):

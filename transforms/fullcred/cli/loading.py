@@ -128,7 +128,9 @@ def check(
         report, draft = pipeline.inspect(Workspace.locate(root, settings), paths or (), year)
     findings, units = named_findings(draft), TABLES["findings"].units | {"organization": TEXT, "detail": TEXT}
     if form is Format.table:
-        units = {name: units[name] for name in ("severity", "check", "subject", "organization", "year", "effect", "message")}
+        units = {
+            name: units[name] for name in ("severity", "check", "subject", "organization", "year", "effect", "message")
+        }
         print_rows(findings.head(_FINDINGS_PRINTED).to_dicts(), units, form)
         say(f"\nFindings: {findings.height:,}. Report: {report}")
     else:
@@ -192,7 +194,9 @@ def _announce(published: "Published") -> None:
     if is_new:
         findings = release.table("findings")
         left_out, warnings = (findings.filter(severity=severity).height for severity in ("exclude", "warn"))
-        say(f"Published {release.id}{label}. Findings: {left_out:,} exclude, {warnings:,} warn; see `fullcred show findings`.")
+        say(
+            f"Published {release.id}{label}. Findings: {left_out:,} exclude, {warnings:,} warn; see `fullcred show findings`."
+        )
     else:
         say(f"Nothing has changed: {release.id}{label} stands.")
     say(f"Report: {release.folder / REPORT}")

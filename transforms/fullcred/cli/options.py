@@ -19,7 +19,9 @@ WorkspaceOption = Annotated[
 SettingsOption = Annotated[
     Path | None, typer.Option("--settings", metavar="FILE", help="Default: fullcred.toml in the workspace.")
 ]
-FormatOption = Annotated[Format, typer.Option("--format", help="csv and json have full precision, and shares as fractions.")]
+FormatOption = Annotated[
+    Format, typer.Option("--format", help="csv and json have full precision, and shares as fractions.")
+]
 ReleaseOption = Annotated[
     str | None, typer.Option("--release", metavar="ID", help="Default: the newest release of the latest year.")
 ]

@@ -61,7 +61,9 @@ def _lines(rows: Sequence[Mapping[str, Any]], units: Mapping[str, Unit], keys: i
             yield _GAP.join(cells).rstrip()
             if panel is panels[-1]:
                 for prose in (row.get(name) for name in _PROSE if name in units):
-                    yield from textwrap.wrap(prose or "", min(width, 110), initial_indent="    ", subsequent_indent="    ")
+                    yield from textwrap.wrap(
+                        prose or "", min(width, 110), initial_indent="    ", subsequent_indent="    "
+                    )
 
 
 class _Reporter(logging.Handler):
@@ -90,7 +92,9 @@ def progress() -> Iterator[None]:
             from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
             columns = (SpinnerColumn(), BarColumn(), TextColumn("{task.description}", markup=False))
-            bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()))
+            bar = stack.enter_context(
+                Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
+            )
         logger.setLevel(logging.INFO)
         logger.addHandler(reporter := _Reporter(bar))
         stack.callback(logger.removeHandler, reporter)

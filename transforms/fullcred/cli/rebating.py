@@ -59,14 +59,23 @@ def rebate(
             "or a rule in the settings.",
         ),
     ],
-    combine: Annotated[bool, typer.Option("--combine", help="Join a group's non-credible blocks until credible.")] = False,
+    combine: Annotated[
+        bool, typer.Option("--combine", help="Join a group's non-credible blocks until credible.")
+    ] = False,
     defer: Annotated[bool, typer.Option("--defer", help="Carry a non-credible block's years forward.")] = False,
     pool: Annotated[
-        Path | None, typer.Option(exists=True, dir_okay=False, metavar="FILE", help="Pool large claims: block, year, member_id, claims.")
+        Path | None,
+        typer.Option(
+            exists=True, dir_okay=False, metavar="FILE", help="Pool large claims: block, year, member_id, claims."
+        ),
     ] = None,
-    pooling_point: Annotated[float | None, typer.Option(help="Per member and year. Default: from the settings.")] = None,
+    pooling_point: Annotated[
+        float | None, typer.Option(help="Per member and year. Default: from the settings.")
+    ] = None,
     weigh_lives: Annotated[bool, typer.Option("--weigh-lives", help="Use [rebate.weights] from the settings.")] = False,
-    full_from: Annotated[float | None, typer.Option(min=1, metavar="LIFE_YEARS", help="Full credibility from this size.")] = None,
+    full_from: Annotated[
+        float | None, typer.Option(min=1, metavar="LIFE_YEARS", help="Full credibility from this size.")
+    ] = None,
     segment: Annotated[str | None, typer.Option(help="For --rule release: whose curve to use.")] = None,
     pooled: Annotated[bool, typer.Option("--pooled", help="For --rule release: use the pooled curve.")] = False,
     release_id: ReleaseOption = None,
@@ -91,7 +100,11 @@ def rebate(
         raise UsageError("--pooling-point goes with --pool FILE.")
     if weigh_lives and not workspace.settings.rebate.weights:
         raise UsageError("--weigh-lives needs [rebate.weights] in the settings. `fullcred init` writes an example.")
-    rule = _release_rule(workspace, release_id, segment, pooled) if rule_name == "release" else _named_rule(workspace, rule_name)
+    rule = (
+        _release_rule(workspace, release_id, segment, pooled)
+        if rule_name == "release"
+        else _named_rule(workspace, rule_name)
+    )
     if full_from:
         rule = rule.model_copy(update={"full_from": full_from * (12 if rule.unit == "member_months" else 1)})
 
@@ -139,9 +152,13 @@ def _release_rule(workspace: Workspace, release_id: str | None, segment: str | N
 
     release = find_release(workspace, release_id)
     table = release.table("mlr_tolerance").to_dicts()
-    curves = {row["segment"]: row for row in table if (row["pooling_point"] is not None) == pooled and row["continuous"]}
+    curves = {
+        row["segment"]: row for row in table if (row["pooling_point"] is not None) == pooled and row["continuous"]
+    }
     if segment not in curves:
-        raise UsageError(f"Name one of {release.id}'s tolerance curves with --segment. It has: {', '.join(curves) or 'none'}.")
+        raise UsageError(
+            f"Name one of {release.id}'s tolerance curves with --segment. It has: {', '.join(curves) or 'none'}."
+        )
     coefficient = 1 / (curves[segment]["continuous"] ** 2 * curves[segment]["average_members"])
     citation = f"1 / √({coefficient:.5g} × life-years), from {segment} in release {release.id}"
     changes = {"coefficient": coefficient, "citation": citation, "note": SYNTHETIC * release.manifest["synthetic"]}

@@ -63,7 +63,12 @@ def show(
         raise UsageError(f'There is no table "{table}". {suggestion(table, TABLES)}')
     release = find_release(Workspace.locate(root, settings), release_id)
     rows = release.table(table)
-    print_rows(rows.to_dicts(), {name: TABLES[table].units.get(name, TEXT) for name in rows.columns}, form, len(TABLES[table].key))
+    print_rows(
+        rows.to_dicts(),
+        {name: TABLES[table].units.get(name, TEXT) for name in rows.columns},
+        form,
+        len(TABLES[table].key),
+    )
     if rows.is_empty():
         note(f"The inputs of {release.id} give no rows for {table}.")
     elif table == "credibility_by_year":
@@ -90,7 +95,9 @@ def diff(
     if any(release.manifest["synthetic"] for release in pair):
         note(SYNTHETIC)
     if form is not Format.table:
-        print_rows([difference._asdict() for difference in differences], dict.fromkeys(Difference._fields[:-1], TEXT), form)
+        print_rows(
+            [difference._asdict() for difference in differences], dict.fromkeys(Difference._fields[:-1], TEXT), form
+        )
         return
     if not differences:
         say("Nothing differs.")

@@ -13,7 +13,9 @@ def write_extracts(workspace: Workspace) -> None:
     workspace.create()
     extracts = {f"synthetic_members_{year}.csv": members(year) for year in YEARS} | {"synthetic_survey.csv": survey()}
     if any(found.path.name not in extracts for found in find([workspace.inbox])):
-        raise UsageError(f"{workspace.inbox} holds other files. Give the demo a workspace of its own, with --workspace.")
+        raise UsageError(
+            f"{workspace.inbox} holds other files. Give the demo a workspace of its own, with --workspace."
+        )
     for name, rows in extracts.items():
         content = rows.with_columns(**{DEMO_COLUMN: True}).write_csv().encode()
         if not (path := workspace.inbox / name).exists() or path.read_bytes() != content:

@@ -32,7 +32,9 @@ def members(year: int) -> pl.DataFrame:
         costs *= mean * _TREND ** (year - YEARS[0]) / costs.mean()
         rows = pl.DataFrame({"months": months, "allowed": costs.round(2)})
         member_id = pl.format("SYN{}", pl.int_range(count) + (number + 1) * 1_000_000)
-        segments.append(rows.select(member_id=member_id, year=year, segment=pl.lit(segment), months="months", allowed="allowed"))
+        segments.append(
+            rows.select(member_id=member_id, year=year, segment=pl.lit(segment), months="months", allowed="allowed")
+        )
     return pl.concat(segments)
 
 

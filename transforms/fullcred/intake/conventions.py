@@ -40,7 +40,9 @@ def judge(connection: Connection, name: str, match: Match, rows: str) -> Convent
             if field.type.convention in conventions
             for column in match.columns.get(field.name, [])
         ] or ["{v: '', convention: ''}"]
-        connection.execute(f"CREATE OR REPLACE TEMP VIEW cell AS SELECT unnest([{', '.join(cells)}], recursive := true) FROM ({rows})")
+        connection.execute(
+            f"CREATE OR REPLACE TEMP VIEW cell AS SELECT unnest([{', '.join(cells)}], recursive := true) FROM ({rows})"
+        )
         return first_row(connection, sql(query))
 
     point, comma, either_point, either_comma = evidence("intake/number_evidence", "number")
@@ -78,4 +80,6 @@ def _require_valid(connection: Connection, date_format: str) -> None:
     except duckdb.Error:
         valid = False
     if not valid:
-        raise UsageError(f'date_format = "{date_format}" does not describe a date. Write one like "%d/%m/%Y", "excel" or "sas".')
+        raise UsageError(
+            f'date_format = "{date_format}" does not describe a date. Write one like "%d/%m/%Y", "excel" or "sas".'
+        )

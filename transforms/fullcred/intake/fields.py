@@ -36,7 +36,9 @@ PLAN = Type("read_plan({})", "a plan such as S1234-001 or S1234-001-000")
 def choice(expected: str, meanings: Mapping[str, tuple[str, ...]]) -> Type:
     """One of a few words, in any letter case. `meanings` pairs a SQL value with its spellings, the usual one first."""
     usual = " ".join(f"WHEN {literal(words[0])} THEN {value}" for value, words in meanings.items())
-    every = " ".join(f"WHEN {literal(word.lower())} THEN {value}" for value, words in meanings.items() for word in words)
+    every = " ".join(
+        f"WHEN {literal(word.lower())} THEN {value}" for value, words in meanings.items() for word in words
+    )
     return Type(f"coalesce(CASE {{0}} {usual} END, CASE lower(read_id({{0}})) {every} END)", expected)
 
 

@@ -23,7 +23,9 @@ class Found(NamedTuple):
 
 def is_clutter(name: str) -> bool:
     """Hidden files, Office's lock files, and what archivers and file browsers leave about."""
-    return name not in (".", "..") and (name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini"))
+    return name not in (".", "..") and (
+        name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
+    )
 
 
 def find(paths: Sequence[Path]) -> list[Found]:

@@ -21,7 +21,22 @@ from fullcred.settings import Mapping
 
 _ZIP, _GZIP, _PARQUET, _OFFICE_97 = b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
 _SAS_TRANSPORT, _SAS_DATASET = b"HEADER RECORD*******LIB", bytes(12) + b"\xc2\xea\x81\x60"
-_UNREAD_DATA = (".xlsx", ".xlsm", ".xlsb", ".ods", ".parquet", ".sas7bdat", ".xpt", ".zip", ".gz", ".bz2", ".xz", ".7z", ".zst", ".csv")
+_UNREAD_DATA = (
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".ods",
+    ".parquet",
+    ".sas7bdat",
+    ".xpt",
+    ".zip",
+    ".gz",
+    ".bz2",
+    ".xz",
+    ".7z",
+    ".zst",
+    ".csv",
+)
 _DOCUMENTS = (".doc", ".docx", ".ppt", ".pptx", ".msg")
 
 
@@ -68,7 +83,10 @@ class Unpacker:
                 self._allow(sum(member.file_size for member in members), len(members))
                 for member in members:
                     if not any(map(is_clutter, PurePosixPath(member.filename).parts)):
-                        if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                        if member.flag_bits & 1 or member.compress_type not in (
+                            zipfile.ZIP_STORED,
+                            zipfile.ZIP_DEFLATED,
+                        ):
                             raise self._refusal("has a password, or a rare kind of compression")
                         with archive.open(member) as content:
                             yield from self._member(file, member.filename, content)

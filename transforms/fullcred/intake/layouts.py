@@ -264,7 +264,12 @@ BLOCKS = Layout(
 BLOCK_CLAIMS = Layout(
     "block_claims",
     "block_claims",
-    (required("block", ID), required("year", YEAR), required("member_id", MEMBER_ID), required("claims", MONEY, "paid")),
+    (
+        required("block", ID),
+        required("year", YEAR),
+        required("member_id", MEMBER_ID),
+        required("claims", MONEY, "paid"),
+    ),
 )
 
 LAYOUTS = {layout.name: layout for layout in (*EXTRACT_LAYOUTS, BLOCKS, BLOCK_CLAIMS)}

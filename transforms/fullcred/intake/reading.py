@@ -115,9 +115,8 @@ class _TableReader:
     def _rows(self, scan: Scan, condition: str, *, strict: bool) -> str:
         fields = typed_fields(self.connection, self.match, strict=strict)
         layout = self.match.layout
-        return (
-            f"WITH source AS (SELECT {fields} FROM ({scan.query}) WHERE {condition}) "
-            + as_kind(layout.kind, sql(f"layouts/{layout.name}"))
+        return f"WITH source AS (SELECT {fields} FROM ({scan.query}) WHERE {condition}) " + as_kind(
+            layout.kind, sql(f"layouts/{layout.name}")
         )
 
     def _tallies(self, rows: str) -> list[Tally]:

@@ -49,8 +49,12 @@ class Match:
 
 def mappings_for(names: Sequence[str], mappings: Sequence[Mapping]) -> list[Mapping]:
     """The first entry that matches. Entries that filter rows all apply, so that one file can hold several cohorts."""
-    tails = ["/".join(parts[start:]) for name in names for parts in [name.lower().split("/")] for start in range(len(parts))]
-    matching = [m for m in mappings if any(tail == m.match.lower() or fnmatchcase(tail, m.match.lower()) for tail in tails)]
+    tails = [
+        "/".join(parts[start:]) for name in names for parts in [name.lower().split("/")] for start in range(len(parts))
+    ]
+    matching = [
+        m for m in mappings if any(tail == m.match.lower() or fnmatchcase(tail, m.match.lower()) for tail in tails)
+    ]
     if matching and matching[0].filter:
         return [mapping for mapping in matching if mapping.filter]
     return matching[:1] or [UNMAPPED]
@@ -98,7 +102,9 @@ def _nearness(match: Match) -> tuple[float, int]:
     return match.found / (match.found + len(match.missing)), len(match.columns)
 
 
-def _match(layout: Layout, header: Header, positions: dict[str, list[int]], mapping: Mapping, year: str | None) -> Match:
+def _match(
+    layout: Layout, header: Header, positions: dict[str, list[int]], mapping: Mapping, year: str | None
+) -> Match:
     columns, missing = {}, []
     constants = {name: str(value) for name, value in mapping.constants.items()}
 
@@ -113,7 +119,9 @@ def _match(layout: Layout, header: Header, positions: dict[str, list[int]], mapp
             columns[field.name] = locate(renamed[field.name])
         elif field.name in constants:
             continue
-        elif key := next((key for key in field.keys if key in positions and (field.required or key not in taken)), None):
+        elif key := next(
+            (key for key in field.keys if key in positions and (field.required or key not in taken)), None
+        ):
             columns[field.name] = locate([key])
         elif field.name == "year" and layout.year_in_file_name and year:
             constants["year"] = year

@@ -40,7 +40,9 @@ def _cells(match: Match, field: Field) -> Iterator[_Cell]:
     codes = match.mapping.codes.get(field.name, {})
     for column in match.columns.get(field.name, []):
         cases = " ".join(f"WHEN {literal(code.lower())} THEN {literal(word)}" for code, word in codes.items())
-        yield _Cell(field, column, f"(CASE lower(squeezed(c{column})) {cases} ELSE c{column} END)" if codes else f"c{column}")
+        yield _Cell(
+            field, column, f"(CASE lower(squeezed(c{column})) {cases} ELSE c{column} END)" if codes else f"c{column}"
+        )
 
 
 def typed_fields(connection: Connection, match: Match, *, strict: bool) -> str:
@@ -62,7 +64,9 @@ def _constant(connection: Connection, match: Match, field: Field) -> str:
         text = f"{text}e0" if "e" not in text and field.type.convention else text  # a number, whatever the decimal mark
     value = field.type.reader.format(literal(text))
     if first_row(connection, f"SELECT {value} IS NULL")[0]:
-        raise UsageError(f'The [[layout]] entry for "{match.mapping.match}": the constant {field.name} must be {field.type.expected}.')
+        raise UsageError(
+            f'The [[layout]] entry for "{match.mapping.match}": the constant {field.name} must be {field.type.expected}.'
+        )
     return value
 
 
@@ -74,7 +78,9 @@ def row_filter(match: Match, *, strict: bool = False) -> str:
         if not isinstance(wanted, Range):
             texts = [literal(str(value).lower()) for value in wanted]
             numbers = [str(value) for value in wanted if type(value) in (int, float)] or ["NULL"]
-            tests.append(f"(coalesce(lower(read_id({cell})), '') IN ({', '.join(texts)}) OR read_number({cell}) IN ({', '.join(numbers)}))")
+            tests.append(
+                f"(coalesce(lower(read_id({cell})), '') IN ({', '.join(texts)}) OR read_number({cell}) IN ({', '.join(numbers)}))"
+            )
             continue
         value = _Cell(_ranged(name, wanted), match.filters[name], cell).read(strict)
         bounds = {">=": wanted.min, "<=": wanted.max}
@@ -89,7 +95,9 @@ def _ranged(name: str, wanted: Range) -> Field:
 def _range_cells(match: Match) -> list[_Cell]:
     """The columns that a range is asked of: a value there that cannot be read must not pass for one outside it."""
     ranges = {name: wanted for name, wanted in match.mapping.filter.items() if isinstance(wanted, Range)}
-    return [_Cell(_ranged(name, wanted), match.filters[name], f"c{match.filters[name]}") for name, wanted in ranges.items()]
+    return [
+        _Cell(_ranged(name, wanted), match.filters[name], f"c{match.filters[name]}") for name, wanted in ranges.items()
+    ]
 
 
 def require_readable(connection: Connection, source: Source, match: Match, rows: str) -> None:
@@ -101,13 +109,19 @@ def require_readable(connection: Connection, source: Source, match: Match, rows:
     ]
     surveys = ", ".join(f"(min(place) FILTER ({fault}), count(*) FILTER ({fault}))" for _, fault, _ in faults)
     found = first_row(connection, f"SELECT {surveys} FROM ({rows})")
-    bad = [(place, count, column, field) for (place, count), (column, _, field) in zip(found, faults, strict=True) if count]
+    bad = [
+        (place, count, column, field) for (place, count), (column, _, field) in zip(found, faults, strict=True) if count
+    ]
     if not bad:
         return
     place, count, column, field = min(bad, key=lambda fault: fault[0])
     others = f" ({count - 1:,} more like it)" if count > 1 else ""
     shown = _shown(connection, match, rows, place, column)
-    hint = "Fill it in" if shown == "a blank" else _HINTS.get((field.type.convention or "").removeprefix("end_"), "Correct it")
+    hint = (
+        "Fill it in"
+        if shown == "a blank"
+        else _HINTS.get((field.type.convention or "").removeprefix("end_"), "Correct it")
+    )
     raise DataError(
         f'{source.name}, {source.unit} {place:,}, column "{match.header.cells[column].strip()}": '
         f"expected {field.type.expected}, found {shown}{others}.\n{hint}."
@@ -119,7 +133,9 @@ def _shown(connection: Connection, match: Match, rows: str, place: int, column: 
     value, blank = first_row(connection, f"SELECT c{column}, is_blank(c{column}) FROM ({rows}) WHERE place = {place}")
     if blank:
         return "a blank"
-    ids = [c for field in match.layout.fields if field.type in (MEMBER_ID, ID) for c in match.columns.get(field.name, [])]
+    ids = [
+        c for field in match.layout.fields if field.type in (MEMBER_ID, ID) for c in match.columns.get(field.name, [])
+    ]
     if len(value) > _SHOWN_CHARACTERS or column in ids:
         return "something else"
     value = value.replace("\0", "")

@@ -104,7 +104,10 @@ def _check_size(path: Path, name: str) -> None:
         parts = archive.infolist()
     allowed = min(limits.WORKBOOK_BYTES, limits.unpacked_bytes(path.stat().st_size))
     whole = (part for part in parts if not part.filename.startswith("xl/worksheets/sheet"))
-    if sum(part.file_size for part in parts) > allowed or sum(part.file_size for part in whole) > limits.WORKBOOK_IN_MEMORY_BYTES:
+    if (
+        sum(part.file_size for part in parts) > allowed
+        or sum(part.file_size for part in whole) > limits.WORKBOOK_IN_MEMORY_BYTES
+    ):
         raise _too_large(name)
 
 

@@ -100,7 +100,9 @@ def pool_blocks(blocks: list[BlockYear], members: pl.DataFrame, point: float) ->
     require(members, ["block", "year", "member_id", "claims"], "members' claims")
     if not 0 < point < math.inf:
         raise MethodError("The pooling point must be more than 0.")
-    if members.select(pl.any_horizontal(pl.col("member_id").is_null(), ~pl.col("claims").is_finite().fill_null(False)).any()).item():
+    if members.select(
+        pl.any_horizontal(pl.col("member_id").is_null(), ~pl.col("claims").is_finite().fill_null(False)).any()
+    ).item():
         raise MethodError("Some members' claims have a blank member_id or amount. Fill or drop them.")
     by_member = members.group_by("block", "year", "member_id").agg(pl.col("claims").cast(pl.Decimal(38, 6)).sum())
     excess = (pl.col("claims") - pl.lit(exact(point))).clip(lower_bound=0).sum()
@@ -112,7 +114,9 @@ def pool_blocks(blocks: list[BlockYear], members: pl.DataFrame, point: float) ->
         if (block, year) not in claims:
             raise MethodError(f'The members\' claims name block "{block}", {year}, which is not among the blocks.')
         if amount > max(claims[block, year], 0):
-            raise MethodError(f'Block "{block}", {year}: its members\' large claims exceed its claims. Check both files.')
+            raise MethodError(
+                f'Block "{block}", {year}: its members\' large claims exceed its claims. Check both files.'
+            )
 
     charges = {}
     for year in {year for (_, year), amount in removed.items() if amount}:

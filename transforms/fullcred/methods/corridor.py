@@ -24,5 +24,7 @@ def dated_corridor_payment(actual: pl.Expr, target: pl.Expr, year: pl.Expr, corr
     """The payment under each year's corridor, and blank before the first."""
     payment = pl.lit(None, pl.Float64)
     for corridor in sorted(corridors, key=lambda corridor: corridor.from_year):
-        payment = pl.when(year >= corridor.from_year).then(corridor_payment(actual, target, corridor)).otherwise(payment)
+        payment = (
+            pl.when(year >= corridor.from_year).then(corridor_payment(actual, target, corridor)).otherwise(payment)
+        )
     return payment

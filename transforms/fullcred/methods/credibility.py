@@ -93,4 +93,6 @@ def _variance_shares(members: pl.DataFrame, mean: float) -> dict[str, float]:
     squares = mass * (cost - mean) ** 2
     people, carried = np.cumsum(np.append(0.0, mass)), np.cumsum(np.append(0.0, squares))
     shares = {name: np.interp(share * people[-1], people, carried) for name, share in COSTLIEST.items()}
-    return {name: float(part / carried[-1]) for name, part in (shares | {"top_member": (squares / count).max()}).items()}
+    return {
+        name: float(part / carried[-1]) for name, part in (shares | {"top_member": (squares / count).max()}).items()
+    }

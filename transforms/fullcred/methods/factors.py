@@ -36,7 +36,9 @@ class Indication(NamedTuple):
 def supplemental_loss_ratio(sponsors: pl.DataFrame, basis: RbcBasis) -> float | None:
     """Σ target / Σ premium, which restates a loss on supplemental claims as one on premium."""
     recent = latest_years(sponsors, basis)
-    target, premium = (float(recent[name].sort().sum()) for name in ("target_supplemental", "supplemental_member_premium"))
+    target, premium = (
+        float(recent[name].sort().sum()) for name in ("target_supplemental", "supplemental_member_premium")
+    )
     return target / premium if premium else None
 
 
@@ -67,7 +69,9 @@ def decide_standard(initial_net: float, excess_net: float, basis: RbcBasis) -> V
     return Verdict("revise", f"{moves}, more than {basis.keep_band:.0%}.")
 
 
-def decide_supplemental(indicated: float, yearly_ratios: Sequence[float], loss_ratio: float, basis: RbcBasis) -> Verdict:
+def decide_supplemental(
+    indicated: float, yearly_ratios: Sequence[float], loss_ratio: float, basis: RbcBasis
+) -> Verdict:
     current = basis.current.supplemental
     moves = f"The factor would move by {indicated / current - 1:+.1%}"
     if within(indicated, current, basis.keep_band):

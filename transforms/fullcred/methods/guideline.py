@@ -52,7 +52,9 @@ def _choose(standards: list[float], prior: int | None, rule: GuidelineRule) -> _
     rounded = f"highest year, {highest:,.0f}, rounds up to {candidate:,}"
     if prior is None:
         spread = relative_range(standards)
-        varies = f"The {len(standards)} years run from {min(standards):,.0f} to {highest:,.0f}, {spread:.1%} of their mean"
+        varies = (
+            f"The {len(standards)} years run from {min(standards):,.0f} to {highest:,.0f}, {spread:.1%} of their mean"
+        )
         if at_most(spread, rule.max_spread):
             return _Choice("set", candidate, f"{varies}; the {rounded}.")
         return _Choice("withhold", None, f"{varies}; over {rule.max_spread:.0%} is too unsteady for a guideline.")
@@ -62,7 +64,9 @@ def _choose(standards: list[float], prior: int | None, rule: GuidelineRule) -> _
         f"and the latest is {latest:,.0f} ({latest / prior - 1:+.1%})"
     )
     if within(mean, prior, rule.mean_band) and within(latest, prior, rule.latest_band):
-        return _Choice("keep", prior, f"{against}, inside the bands of {rule.mean_band:.0%} and {rule.latest_band:.0%}.")
+        return _Choice(
+            "keep", prior, f"{against}, inside the bands of {rule.mean_band:.0%} and {rule.latest_band:.0%}."
+        )
     if candidate == prior or (candidate - prior) * (latest - prior) < 0:
         doubt = "which changes nothing" if candidate == prior else "which would move it away from the latest year"
         return _Choice("keep", prior, f"{against}; but the {rounded}, {doubt}.", unsettled=True)

@@ -33,7 +33,11 @@ def sponsor_losses(
 ) -> pl.DataFrame:
     """Each sponsor's loss in each scenario on each basis. The flags give the other readings of the report."""
     revenue = total(pl.col("basic_revenue"))
-    profit = total(pl.col("expected_profit") * pl.col("basic_revenue")) / revenue if basis.use_bid_profit else pl.lit(basis.profit)
+    profit = (
+        total(pl.col("expected_profit") * pl.col("basic_revenue")) / revenue
+        if basis.use_bid_profit
+        else pl.lit(basis.profit)
+    )
     if profit_on_claims:
         profit /= total(pl.col("target_basic")) / revenue
     recent = latest_years(sponsors, basis)

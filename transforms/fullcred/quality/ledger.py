@@ -11,10 +11,14 @@ from fullcred.methods.guideline import BID_LAG
 from fullcred.warehouse.catalog import Loaded
 
 _EXACT = pl.Decimal(38, 6)
-_SCHEMA = pl.Schema({"layout": pl.String(), "year": pl.Int64(), "outcome": pl.String(), "rows": pl.Int64(), "dollars": _EXACT})
+_SCHEMA = pl.Schema(
+    {"layout": pl.String(), "year": pl.Int64(), "outcome": pl.String(), "rows": pl.Int64(), "dollars": _EXACT}
+)
 
 
-def reconcile(loaded: list[Loaded], outcomes: pl.DataFrame, bids: pl.DataFrame, plans: pl.DataFrame, use_paid: bool) -> pl.DataFrame:
+def reconcile(
+    loaded: list[Loaded], outcomes: pl.DataFrame, bids: pl.DataFrame, plans: pl.DataFrame, use_paid: bool
+) -> pl.DataFrame:
     """`outcomes` are the roll-up's. What was read comes from staging, so that the two can be compared."""
     tallied = [row for entry in loaded for part in entry.extract.parts for row in _tallied(part, use_paid)]
     pieces = [pl.DataFrame(tallied, schema=_SCHEMA, orient="row"), outcomes, *_survey(bids, plans)]

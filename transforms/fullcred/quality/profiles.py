@@ -33,7 +33,9 @@ def about(kind: str, subject: pl.Expr) -> dict[str, pl.Expr]:
 
 def segment_year_profile(statistics: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     before = statistics.select("segment", col("year") + 1, mean_before="mean", cv_before="cv")
-    should_have_zeros = (col("members") >= settings.checks.nobody_without_claims_from) & ~col("segment").str.ends_with("_esrd")
+    should_have_zeros = (col("members") >= settings.checks.nobody_without_claims_from) & ~col("segment").str.ends_with(
+        "_esrd"
+    )
     return statistics.join(before, on=["segment", "year"], how="left", maintain_order="left").with_columns(
         **about("segment", col("segment")),
         mean_change=ratio(col("mean"), col("mean_before")) - 1,
@@ -47,7 +49,11 @@ def bid_profile(bids: pl.DataFrame, file_names: dict[str, str]) -> pl.DataFrame:
     return (
         bids.with_columns(contract_sponsors=col("sponsor").n_unique().over("contract", "bid_year"))
         .group_by("plan", year="bid_year", maintain_order=True)
-        .agg(col("sponsor", "target_loss_ratio", "contract_sponsors").first(), versions=pl.len(), files=files.str.join(", "))
+        .agg(
+            col("sponsor", "target_loss_ratio", "contract_sponsors").first(),
+            versions=pl.len(),
+            files=files.str.join(", "),
+        )
         .with_columns(**about("plan", col("plan")), as_of=col("year") - BID_LAG)
     )
 
@@ -66,7 +72,9 @@ def plan_profile(plans: pl.DataFrame, bids: pl.DataFrame, settings: Settings) ->
         )
     )
     offered_before = plans.group_by("sponsor", col("year") + 1).agg(offered_before=HAS_SUPPLEMENTAL.any())
-    blank_names = pl.concat_list(pl.when(col(name).is_null()).then(pl.lit(name)) for name in BASIC_AMOUNTS).list.drop_nulls()
+    blank_names = pl.concat_list(
+        pl.when(col(name).is_null()).then(pl.lit(name)) for name in BASIC_AMOUNTS
+    ).list.drop_nulls()
     departure = (col("ae_basic") - col("ae_basic").median().over("year")).abs()
     spread = (_MAD_TO_STD_DEV * col("departure").median().over("year")).clip(lower_bound=_LEAST_SPREAD)
     return (
@@ -82,8 +90,12 @@ def plan_profile(plans: pl.DataFrame, bids: pl.DataFrame, settings: Settings) ->
             revenue_pmpm=ratio(col("basic_revenue"), col("member_months")),
             first_supplemental_year=HAS_SUPPLEMENTAL & ~col("offered_before").fill_null(True),
             crosswalk_gap=(ratio(col("crosswalk_months"), col("member_months")) - 1).abs(),
-            unfunded_supplemental=pl.when(HAS_SUPPLEMENTAL).then(0.0).otherwise(pl.sum_horizontal(SUPPLEMENTAL_COSTS).abs()),
-            distance=pl.when(col("ae_basic").count().over("year") >= _FEWEST_TO_COMPARE).then(col("departure") / spread),
+            unfunded_supplemental=pl.when(HAS_SUPPLEMENTAL)
+            .then(0.0)
+            .otherwise(pl.sum_horizontal(SUPPLEMENTAL_COSTS).abs()),
+            distance=pl.when(col("ae_basic").count().over("year") >= _FEWEST_TO_COMPARE).then(
+                col("departure") / spread
+            ),
             profit_missing=pl.when(settings.rbc.use_bid_profit).then(col("expected_profit").is_null()),
         )
     )
@@ -91,7 +103,9 @@ def plan_profile(plans: pl.DataFrame, bids: pl.DataFrame, settings: Settings) ->
 
 def ledger_profile(reconciliation: pl.DataFrame) -> pl.DataFrame:
     def gap(name: str) -> pl.Expr:
-        return (col(name).filter(col("outcome") == "read").sum() - col(name).filter(col("outcome") != "read").sum()).abs()
+        return (
+            col(name).filter(col("outcome") == "read").sum() - col(name).filter(col("outcome") != "read").sum()
+        ).abs()
 
     return (
         reconciliation.group_by("layout", "year", maintain_order=True)
@@ -118,7 +132,17 @@ def extract_profile(loaded: list[Loaded], workspace: Workspace) -> pl.DataFrame:
     ]
     for (kind, year), entries in covering.items():
         newest = max(entry.load_number for entry in entries)
-        left = {entry.short_hash: entry.name for entry in entries if entry.load_number < newest and not entry.is_present(workspace)}
+        left = {
+            entry.short_hash: entry.name
+            for entry in entries
+            if entry.load_number < newest and not entry.is_present(workspace)
+        }
         rows.append((kind, year, None, len(left), ", ".join(f"{name} ({short})" for short, name in left.items())))
-    schema = {"kind": pl.String, "year": pl.Int64, "empty_files": pl.Int64, "superseded_files": pl.Int64, "files": pl.String}
+    schema = {
+        "kind": pl.String,
+        "year": pl.Int64,
+        "empty_files": pl.Int64,
+        "superseded_files": pl.Int64,
+        "files": pl.String,
+    }
     return pl.DataFrame(rows, schema=schema, orient="row").with_columns(**about("input", col("kind")))

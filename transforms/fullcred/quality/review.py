@@ -44,7 +44,9 @@ def review(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None
     plans = profiles.plan_profile(plan_experience(bids, settings.survey), bids, settings)
 
     def input_rows(table: str, subject: str) -> pl.DataFrame:
-        return warehouse.frame(f"FROM {table} ORDER BY ALL").with_columns(**profiles.about("input", col(subject) + " claims"))
+        return warehouse.frame(f"FROM {table} ORDER BY ALL").with_columns(
+            **profiles.about("input", col(subject) + " claims")
+        )
 
     checked = judge(
         settings,
@@ -57,7 +59,9 @@ def review(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None
     )
     rulings = Rulings(checked.findings, decisions)
     segments, plans = rulings.segment_years(segments), rulings.plans(plans)
-    reconciliation = reconcile(loaded, warehouse.frame("FROM row_outcome"), versions, plans, settings.claims.amount == "paid")
+    reconciliation = reconcile(
+        loaded, warehouse.frame("FROM row_outcome"), versions, plans, settings.claims.amount == "paid"
+    )
     balanced = judge(settings, ledger=profiles.ledger_profile(reconciliation))
     stale = [stale_decision(d) for d in decisions if d.action == "override" and d.segment not in segments["segment"]]
     findings = [rulings.findings(), Rulings(balanced.findings, ()).findings(), pl.DataFrame(stale, schema=RULED)]
@@ -85,6 +89,8 @@ def _release_year(segments: pl.DataFrame, plans: pl.DataFrame, year: int | None)
             "Put extracts in the inbox or name them, and run the refresh again."
         )
     if year is not None and year not in found:
-        raise NoExperience(f"No extracts for {year} have come. The years loaded are {', '.join(map(str, sorted(found)))}.")
+        raise NoExperience(
+            f"No extracts for {year} have come. The years loaded are {', '.join(map(str, sorted(found)))}."
+        )
     used = {*segments.filter(status="used")["year"], *plans.filter(col("status") != "excluded")["year"]}
     return year or int(max(used or found))

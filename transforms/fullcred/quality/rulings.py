@@ -12,12 +12,23 @@ from fullcred.quality.suites import FINDINGS
 
 Row = dict[str, Any]
 RULED = pl.Schema(FINDINGS | dict.fromkeys(("decision", "effect"), pl.String()))
-_EFFECTS = {"stop": "stops the release", "warn": "warning only", "basic_only": "out of the supplemental and combined ratios"}
+_EFFECTS = {
+    "stop": "stops the release",
+    "warn": "warning only",
+    "basic_only": "out of the supplemental and combined ratios",
+}
 
 
 def stop(check: str, subject: str, message: str) -> Row:
     """A finding about the run itself. It blocks every release, so it is never published and may name anything."""
-    return {"check": check, "about": "input", "subject": subject, "severity": "stop", "message": message, "effect": _EFFECTS["stop"]}
+    return {
+        "check": check,
+        "about": "input",
+        "subject": subject,
+        "severity": "stop",
+        "message": message,
+        "effect": _EFFECTS["stop"],
+    }
 
 
 class Rulings:
@@ -43,9 +54,13 @@ class Rulings:
 
     def plans(self, plans: pl.DataFrame) -> pl.DataFrame:
         """With `status`, the status without the bounds on ratios, and whether only a `first_year` keeps it out."""
-        computable = pl.col("ae_risk_sharing").is_finite() & (pl.col("member_months") > 0) & (pl.col("target_basic") > 0)
+        computable = (
+            pl.col("ae_risk_sharing").is_finite() & (pl.col("member_months") > 0) & (pl.col("target_basic") > 0)
+        )
         rows = []
-        for plan, sponsor, year, usable in plans.select("plan", "sponsor", "year", computable.fill_null(False)).iter_rows():
+        for plan, sponsor, year, usable in plans.select(
+            "plan", "sponsor", "year", computable.fill_null(False)
+        ).iter_rows():
             standing = self._rule("plan", plan, year, sponsor, computable=usable)
             unbounded = [finding for finding in standing if not (finding["bound"] and usable)]
             first_year = [finding["check"] for finding in standing] == ["first_supplemental_year"]

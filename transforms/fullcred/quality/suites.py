@@ -24,7 +24,10 @@ FINDINGS = pl.Schema(
     dict.fromkeys(("check", "about", "subject", "sponsor", "severity", "status", "message", "detail"), pl.String())
     | {"year": pl.Int64(), "as_of": pl.Int64(), "observed": pl.Float64(), "bound": pl.Boolean()}
 )
-TESTED = pl.Schema(dict.fromkeys(("check", "suite", "severity", "expectation"), pl.String()) | {"as_of": pl.Int64(), "tested": pl.Int64()})
+TESTED = pl.Schema(
+    dict.fromkeys(("check", "suite", "severity", "expectation"), pl.String())
+    | {"as_of": pl.Int64(), "tested": pl.Int64()}
+)
 
 
 class BrokenSuite(DataError):
@@ -111,8 +114,15 @@ def _load(name: str, folder: Path, parameters: Mapping[str, object]) -> list[Rul
     earlier: set[str] = set()
     for rule in rules:
         meta = rule.meta
-        if meta.check in earlier or not earlier >= set(meta.unless) or (meta.severity == "exclude") != bool(meta.status):
-            raise BrokenSuite(name, f"{meta.check} repeats a name, follows an unknown check, or has a status that does not fit its severity.")
+        if (
+            meta.check in earlier
+            or not earlier >= set(meta.unless)
+            or (meta.severity == "exclude") != bool(meta.status)
+        ):
+            raise BrokenSuite(
+                name,
+                f"{meta.check} repeats a name, follows an unknown check, or has a status that does not fit its severity.",
+            )
         earlier.add(meta.check)
         for key, value in rule.kwargs.items():
             if isinstance(value, dict):
@@ -146,7 +156,8 @@ def _validate(name: str, rules: list[Rule], rows: pl.DataFrame) -> list[set[int]
         columns = sorted({rule.kwargs["column"] for rule in rules})
         batch = _batch_definition().get_batch({"dataframe": rows.select(columns).to_pandas()})
         expectations = [
-            get_expectation_impl(rule.type)(**_with_slack(rule.kwargs), meta={"check": rule.meta.check}) for rule in rules
+            get_expectation_impl(rule.type)(**_with_slack(rule.kwargs), meta={"check": rule.meta.check})
+            for rule in rules
         ]
         validation = batch.validate(gx.ExpectationSuite(name, expectations=expectations), result_format="COMPLETE")
     except Exception as error:  # an unknown rule, argument or column: each has an exception class of its own

@@ -51,7 +51,9 @@ def _cms(table: dict[str, Any]) -> Iterator[Figure]:
         why = "The printed σ/μ is rounded, and the printed result lies inside that rounding."
         yield Figure(source, f"{segment} {year} full credibility", printed, computed, 0, why)
     decision, guideline = guidelines(years, years["year"][-1]).select("decision", "guideline").row(0)
-    yield Figure(source, f"{segment} guideline", table["decision"], f"{decision} {guideline:,}" if guideline else decision)
+    yield Figure(
+        source, f"{segment} guideline", table["decision"], f"{decision} {guideline:,}" if guideline else decision
+    )
 
 
 def _letter_tables(columns: dict[str, list[float]]) -> Iterator[Figure]:

@@ -32,10 +32,15 @@ class Blinder:
         members_among: Callable[[frozenset[str]], set[str]],
     ) -> None:
         self._key, self._members_among = key, members_among
-        self._names = [(re.compile(re.escape(name), re.IGNORECASE), "[a file]") for name in sorted(file_names, key=len, reverse=True)]
+        self._names = [
+            (re.compile(re.escape(name), re.IGNORECASE), "[a file]")
+            for name in sorted(file_names, key=len, reverse=True)
+        ]
         for sponsor in sorted(organizations, key=len, reverse=True):
             any_spacing = r"\s*".join(map(re.escape, sponsor))
-            self._names.append((re.compile(rf"(?<![^\W_]){any_spacing}(?![^\W_])", re.IGNORECASE), self.alias("sponsor", sponsor)))
+            self._names.append(
+                (re.compile(rf"(?<![^\W_]){any_spacing}(?![^\W_])", re.IGNORECASE), self.alias("sponsor", sponsor))
+            )
         # People shorten names, so a distinctive word of one goes too.
         words = {word for name in organizations.values() for word in re.findall(r"[^\W\d_]{3,}", name.lower())}
         self._words = words - _COMMON_WORDS
@@ -49,7 +54,9 @@ class Blinder:
             text = pattern.sub(replacement, text)
         text = _FILE.sub("[a file]", text)
         tokens = {piece for token in _TOKEN.findall(text) for piece in (token, *re.split(r"[-./]", token))}
-        for member in sorted(self._members_among(frozenset(t for t in tokens if len(t) >= _SHORTEST_ID)), key=len, reverse=True):
+        for member in sorted(
+            self._members_among(frozenset(t for t in tokens if len(t) >= _SHORTEST_ID)), key=len, reverse=True
+        ):
             text = re.sub(rf"(?<!\w){re.escape(member)}(?!\w)", "[a member]", text)
         text = _PLAN_NUMBER.sub("[a plan]", _PLAN.sub(self._plan_alias, text))
         return re.sub(r"[^\W\d_]+", lambda word: "[name]" if word[0].lower() in self._words else word[0], text)
@@ -92,10 +99,18 @@ class Blinder:
                 field: [self.free_text(name) for name in ([names] if isinstance(names, str) else names)]
                 for field, names in entry["columns"].items()
             }
-            entry["constants"] = {name: v if name in _OPEN_CONSTANTS else hidden(v) for name, v in entry["constants"].items()}
-            entry["codes"] = {name: codes if name in _OPEN_CONSTANTS else hidden(codes) for name, codes in entry["codes"].items()}
-            entry["filter"] = {self.free_text(column): self._filter(wanted) for column, wanted in entry["filter"].items()}
-        full["rebate"]["rules"] = {hidden(name): rule | {"citation": "", "note": ""} for name, rule in full["rebate"]["rules"].items()}
+            entry["constants"] = {
+                name: v if name in _OPEN_CONSTANTS else hidden(v) for name, v in entry["constants"].items()
+            }
+            entry["codes"] = {
+                name: codes if name in _OPEN_CONSTANTS else hidden(codes) for name, codes in entry["codes"].items()
+            }
+            entry["filter"] = {
+                self.free_text(column): self._filter(wanted) for column, wanted in entry["filter"].items()
+            }
+        full["rebate"]["rules"] = {
+            hidden(name): rule | {"citation": "", "note": ""} for name, rule in full["rebate"]["rules"].items()
+        }
         return full
 
     def _filter(self, wanted: list[object] | dict[str, object]) -> object:
@@ -103,7 +118,13 @@ class Blinder:
 
         def shown(value: object) -> object:
             text = str(value)
-            open_value = value is None or len(text.removesuffix(".0")) < _SHORTEST_ID or re.fullmatch(r"\d{4}-\d\d-\d\d", text)
+            open_value = (
+                value is None or len(text.removesuffix(".0")) < _SHORTEST_ID or re.fullmatch(r"\d{4}-\d\d-\d\d", text)
+            )
             return value if open_value else self.alias("value", text)
 
-        return {end: shown(value) for end, value in wanted.items()} if isinstance(wanted, dict) else list(map(shown, wanted))
+        return (
+            {end: shown(value) for end, value in wanted.items()}
+            if isinstance(wanted, dict)
+            else list(map(shown, wanted))
+        )

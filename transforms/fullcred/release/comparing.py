@@ -23,14 +23,20 @@ class Difference(NamedTuple):
     unit: Unit = TEXT
 
     def __str__(self) -> str:
-        was, now = (self.unit.show(value) if self.unit != TEXT or value is None else str(value) for value in (self.before, self.after))
+        was, now = (
+            self.unit.show(value) if self.unit != TEXT or value is None else str(value)
+            for value in (self.before, self.after)
+        )
         if was == now:  # it moved by less than is usually shown
             was, now = str(self.before), str(self.after)
         return f"{self.key}, {self.column}: {was or '(none)'} -> {now or '(none)'}"
 
 
 def compare(before: Release, after: Release) -> list[Difference]:
-    names = sorted((name for name in TABLES if name in before.manifest["tables"] and name in after.manifest["tables"]), key=lambda name: name not in _HEADLINES)
+    names = sorted(
+        (name for name in TABLES if name in before.manifest["tables"] and name in after.manifest["tables"]),
+        key=lambda name: name not in _HEADLINES,
+    )
     moved = [d for name in names for d in table_differences(name, before.table(name), after.table(name))]
     return [*cause_differences(before.manifest, after.manifest), *moved]
 
@@ -39,9 +45,13 @@ def table_differences(name: str, before: "pl.DataFrame", after: "pl.DataFrame") 
     """Each cell that differs. A row that came or went is one difference."""
     table = TABLES[name]
     key = [*table.key, "action"] if name == "decisions" else table.key
-    old, new = ({tuple(row[column] for column in key): row for row in frame.iter_rows(named=True)} for frame in (before, after))
+    old, new = (
+        {tuple(row[column] for column in key): row for row in frame.iter_rows(named=True)} for frame in (before, after)
+    )
     for identity in old | new:
-        label = " ".join(table.units[column].show(value) for column, value in zip(key, identity, strict=True) if value is not None)
+        label = " ".join(
+            table.units[column].show(value) for column, value in zip(key, identity, strict=True) if value is not None
+        )
         if identity in old and identity in new:
             for column, unit in table.units.items():
                 if (was := old[identity].get(column)) != (now := new[identity].get(column)):

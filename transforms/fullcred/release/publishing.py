@@ -39,7 +39,9 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
     workspace, blinder = warehouse.workspace, _blinder(warehouse, draft)
     tables = {name: _as_declared(table, draft, blinder) for name, table in TABLES.items()}
     texts = {name: csv_text(frame.columns, frame.iter_rows()).encode() for name, frame in tables.items()}
-    described = {name: {"rows": tables[name].height, "sha256": hashlib.sha256(text).hexdigest()} for name, text in texts.items()}
+    described = {
+        name: {"rows": tables[name].height, "sha256": hashlib.sha256(text).hexdigest()} for name, text in texts.items()
+    }
     inputs = _inputs(warehouse, draft)
     synthetic = any(extract["synthetic"] for extract in inputs)
 
@@ -86,7 +88,9 @@ def _as_declared(table: Table, draft: Draft, blinder: Blinder) -> pl.DataFrame:
     frame = blinder.table(table.name, draft[table.name]).select(schema.names()).cast(schema).rechunk()
     for column in frame.select(pl.selectors.float()):
         if not column.is_finite().all():
-            raise DataError(f"{table.name}.{column.name} is not a finite number. Nothing was published. Look for extreme amounts.")
+            raise DataError(
+                f"{table.name}.{column.name} is not a finite number. Nothing was published. Look for extreme amounts."
+            )
     return frame
 
 
@@ -103,13 +107,19 @@ def _blinder(warehouse: Warehouse, draft: Draft) -> Blinder:
         if not words or not any_members:
             return set()
         listed = ", ".join(map(literal, words))
-        query = f"SELECT DISTINCT member_id FROM {parquet_scan(any_members, by_name=True)} WHERE member_id IN ({listed})"
+        query = (
+            f"SELECT DISTINCT member_id FROM {parquet_scan(any_members, by_name=True)} WHERE member_id IN ({listed})"
+        )
         return {member for (member,) in warehouse.connection.sql(query).fetchall()}
 
     loaded, staged = loaded_extracts(warehouse), warehouse.workspace.staged
-    any_members = [entry.extract.file(staged, part) for entry in loaded for part in entry.extract.parts if part.kind != "survey"]
+    any_members = [
+        entry.extract.file(staged, part) for entry in loaded for part in entry.extract.parts if part.kind != "survey"
+    ]
     file_names = {Path(path).name for entry in loaded for path in (entry.last_path, *entry.paths)}
-    return Blinder(warehouse.workspace.blinding_key(), dict(draft["sponsors"].iter_rows()), file_names, cache(members_among))
+    return Blinder(
+        warehouse.workspace.blinding_key(), dict(draft["sponsors"].iter_rows()), file_names, cache(members_among)
+    )
 
 
 def _inputs(warehouse: Warehouse, draft: Draft) -> list[dict[str, Any]]:
@@ -120,7 +130,10 @@ def _inputs(warehouse: Warehouse, draft: Draft) -> list[dict[str, Any]]:
     last_year = max([draft.year, *draft["reconciliation"]["year"].drop_nulls()])
     inputs = []
     for extract in sorted((entry.extract for entry in loaded_extracts(warehouse)), key=lambda extract: extract.sha256):
-        if any(min(part.years, default=0) - (BID_LAG if part.kind == "survey" else 0) <= last_year for part in extract.parts):
+        if any(
+            min(part.years, default=0) - (BID_LAG if part.kind == "survey" else 0) <= last_year
+            for part in extract.parts
+        ):
             inputs.append(
                 {
                     "sha256": extract.sha256,

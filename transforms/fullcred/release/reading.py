@@ -56,7 +56,9 @@ class Release:
         return pl.read_parquet(self.intact(f"{name}.parquet").read_bytes())
 
     def _damaged(self, name: str) -> DataError:
-        return DataError(f"{name} of release {self.id} is missing or not as published. Restore {self.folder} from a backup.")
+        return DataError(
+            f"{name} of release {self.id} is missing or not as published. Restore {self.folder} from a backup."
+        )
 
 
 def seal_of(manifest: Path) -> bytes:
@@ -67,7 +69,9 @@ def seal_of(manifest: Path) -> bytes:
 def list_releases(workspace: Workspace) -> list[Release]:
     """Oldest year first, and within a year by revision."""
     folders = workspace.releases.iterdir() if workspace.releases.is_dir() else ()
-    return sorted(Release(int(id[1]), int(id[2]), folder) for folder in folders if (id := RELEASE_ID.fullmatch(folder.name)))
+    return sorted(
+        Release(int(id[1]), int(id[2]), folder) for folder in folders if (id := RELEASE_ID.fullmatch(folder.name))
+    )
 
 
 def find_release(workspace: Workspace, release_id: str | None = None) -> Release:

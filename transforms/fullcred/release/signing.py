@@ -46,7 +46,9 @@ def changes(workspace: Workspace, release: Release) -> list[str]:
     if release.manifest["release"] != release.id:
         found.append(f"it was published as {release.manifest['release']}")
     signed = file_digest(release.folder / MANIFEST)
-    return found + [f"it is not what {a.by} signed" for a in approvals(workspace, release) if a.manifest_sha256 != signed]
+    return found + [
+        f"it is not what {a.by} signed" for a in approvals(workspace, release) if a.manifest_sha256 != signed
+    ]
 
 
 def approve(workspace: Workspace, release: Release, by: str) -> Approval:

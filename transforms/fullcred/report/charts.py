@@ -21,14 +21,22 @@ _CONFIG = {
     "background": None,
     "font": "Helvetica, Arial, sans-serif",
     "view": {"stroke": None},
-    "axis": {"labelFontSize": 11, "titleFontSize": 11, "titleFontWeight": "normal", "gridColor": "#e8ebee", "domainColor": GREY, "tickColor": GREY},
+    "axis": {
+        "labelFontSize": 11,
+        "titleFontSize": 11,
+        "titleFontWeight": "normal",
+        "gridColor": "#e8ebee",
+        "domainColor": GREY,
+        "tickColor": GREY,
+    },
     "legend": {"orient": "bottom", "title": None, "labelFontSize": 11, "columns": 2, "labelLimit": 170, "offset": 8},
 }
+_OFFSETS_APART = {"scale": {"xOffset": "independent"}}  # or a band behind offset points shrinks to one offset
 _YEAR = {"field": "year", "type": "ordinal", "title": None, "axis": {"labelAngle": 0, "labelOverlap": True}}
 
 
 def render(*layers: Spec, height: int = 190) -> Markup:
-    spec = {"layer": layers, "width": 330, "height": height, "config": _CONFIG}
+    spec = {"layer": layers, "width": 330, "height": height, "config": _CONFIG, "resolve": _OFFSETS_APART}
     svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
     return Markup(re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg, count=2))  # Vega escapes the text that it draws
 
@@ -39,7 +47,13 @@ def _layer(rows: pl.DataFrame, mark: Spec, **encoding: Spec) -> Spec:
 
 
 def _number(field: str, title: str | None, number_format: str, **scale: object) -> Spec:
-    return {"field": field, "type": "quantitative", "title": title, "axis": {"format": number_format, "tickCount": 5}, "scale": scale}
+    return {
+        "field": field,
+        "type": "quantitative",
+        "title": title,
+        "axis": {"format": number_format, "tickCount": 5},
+        "scale": scale,
+    }
 
 
 def _series(names: Sequence[str], looks: Sequence[object], field: str = "series") -> Spec:
@@ -49,9 +63,13 @@ def _series(names: Sequence[str], looks: Sequence[object], field: str = "series"
 def standard_by_year(years: pl.DataFrame, prior: int | None, guideline: int | None) -> Markup:
     """Years that are not used would often dwarf the rest, so they are drawn only where none is."""
     used = years.filter(status="used")
-    shown = (years if used.is_empty() else used).with_columns(series=pl.lit("Standard" if used.height else "Standard (not used)"))
+    shown = (years if used.is_empty() else used).with_columns(
+        series=pl.lit("Standard" if used.height else "Standard (not used)")
+    )
     lines = {"In force": prior, "Recommended": None if guideline == prior else guideline}
-    rules = pl.DataFrame([{"series": name, "level": level} for name, level in lines.items() if level], schema=["series", "level"])
+    rules = pl.DataFrame(
+        [{"series": name, "level": level} for name, level in lines.items() if level], schema=["series", "level"]
+    )
     colours = {shown["series"][0]: BLUE if used.height else GREY, "In force": ORANGE, "Recommended": GREEN}
     names = [shown["series"][0], *rules["series"]]
     colour = _series(names, [colours[name] for name in names])
@@ -68,7 +86,9 @@ def standard_by_year(years: pl.DataFrame, prior: int | None, guideline: int | No
 
 
 def growth(years: pl.DataFrame) -> Markup:
-    indexed = years.select("year", **{name: col(field) / col(field).first() - 1 for name, field in (("σ", "std_dev"), ("μ", "mean"))})
+    indexed = years.select(
+        "year", **{name: col(field) / col(field).first() - 1 for name, field in (("σ", "std_dev"), ("μ", "mean"))}
+    )
     return render(
         _layer(
             indexed.unpivot(index="year", variable_name="series"),
@@ -104,12 +124,22 @@ def tolerance_curves(own: pl.DataFrame, academy_rule: str) -> Markup:
 
     names = ["These members", "Academy, 2010", "Federal: commercial", "Federal: Medicare Advantage"]
     others = [published(rule, label) for rule, label in zip((academy_rule, "commercial", "ma"), names[1:], strict=True)]
-    rows = pl.concat([*others, own.select("average_members", "adjustment", series=pl.lit(names[0]))], how="vertical_relaxed")
+    rows = pl.concat(
+        [*others, own.select("average_members", "adjustment", series=pl.lit(names[0]))], how="vertical_relaxed"
+    )
     x = _number("average_members", "Average members", "~s", type="log", nice=False)
     x["axis"]["values"] = [200, 1_000, 5_000, 25_000, 200_000]
-    y, colour = _number("adjustment", "Adjustment", ".0%"), _series(names, [BLUE, ORANGE, GREEN, GREY])
+    y = _number("adjustment", "Adjustment", ".0%", domain={"unionWith": [0, 0.4]})  # one scale, pooled or not
+    colour = _series(names, [BLUE, ORANGE, GREEN, GREY])
     return render(
-        _layer(rows, {"type": "line"}, x=x, y=y, color=colour, strokeDash=_series(names, [_SOLID, _DASHED, _DOTTED, _DASHED])),
+        _layer(
+            rows,
+            {"type": "line"},
+            x=x,
+            y=y,
+            color=colour,
+            strokeDash=_series(names, [_SOLID, _DASHED, _DOTTED, _DASHED]),
+        ),
         _layer(rows.filter(series=names[0]), {"type": "circle", "opacity": 1, "color": BLUE}, x=x, y=y),
     )
 
@@ -124,7 +154,9 @@ def sponsor_ratios(sponsors: pl.DataFrame, ratio: str, basis: SurveyBasis) -> Ma
     sized = sponsors.with_columns(series=col("size").fill_null("not sized"))
     looks = {"small": (ORANGE, "circle"), "large": (BLUE, "diamond"), "not sized": (GREY, "square")}
     names = [name for name in looks if name in sized["series"]]
-    span = pl.concat([sponsors["ae_basic"], pl.Series([end for _, *ends in bands for end in ends], dtype=pl.Float64)]).sort()
+    span = pl.concat(
+        [sponsors["ae_basic"], pl.Series([end for _, *ends in bands for end in ends], dtype=pl.Float64)]
+    ).sort()
 
     def y(field: str) -> Spec:
         return _number(field, "Actual / expected", ".0%", domain=[span[0] - 0.02, span[-1] + 0.02])
@@ -146,7 +178,9 @@ def sponsor_ratios(sponsors: pl.DataFrame, ratio: str, basis: SurveyBasis) -> Ma
 
 
 def factors(table: pl.DataFrame) -> Markup:
-    rows = table.filter(col("indicated").is_not_null()).unpivot(["current", "indicated"], index="factor", variable_name="series")
+    rows = table.filter(col("indicated").is_not_null()).unpivot(
+        ["current", "indicated"], index="factor", variable_name="series"
+    )
     position = {
         "y": {"field": "factor", "type": "nominal", "title": None, "sort": None},
         "yOffset": {"field": "series"},
@@ -154,6 +188,11 @@ def factors(table: pl.DataFrame) -> Markup:
     }
     return render(
         _layer(rows, {"type": "bar"}, **position, color=_series(["current", "indicated"], [GREY, BLUE])),
-        _layer(rows, {"type": "text", "align": "left", "dx": 3, "fontSize": 10, "color": INK}, **position, text={"field": "value", "format": ".4f"}),
+        _layer(
+            rows,
+            {"type": "text", "align": "left", "dx": 3, "fontSize": 10, "color": INK},
+            **position,
+            text={"field": "value", "format": ".4f"},
+        ),
         height=17 * rows.height,
     )

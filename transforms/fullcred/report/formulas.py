@@ -22,7 +22,14 @@ _BASIC_RATIOS = {
     "ae_basic": "{adjusted_basic}/{target_basic}",
     "ae_risk_sharing": "{adjusted_basic}/({target_basic}+{corridor_payment})",
 }
-_STATISTICS = {"sponsors": "COUNT", "minimum": "MIN", "mean": "AVERAGE", "median": "MEDIAN", "maximum": "MAX", "std_dev": "STDEV"}
+_STATISTICS = {
+    "sponsors": "COUNT",
+    "minimum": "MIN",
+    "mean": "AVERAGE",
+    "median": "MEDIAN",
+    "maximum": "MAX",
+    "std_dev": "STDEV",
+}
 
 
 class Formulas:
@@ -69,7 +76,9 @@ class Formulas:
     def _plan(self, row: Row) -> dict[str, str]:
         def shared(deviation: str, bands: Lookup) -> list[str]:
             steps = zip(bands, [0, *(share for _, share in bands)], strict=False)
-            return [f"{share - before:.10g}*MAX(0,{deviation}-{start}*{{target_basic}})" for (start, share), before in steps]
+            return [
+                f"{share - before:.10g}*MAX(0,{deviation}-{start}*{{target_basic}})" for (start, share), before in steps
+            ]
 
         formulas = _BASIC_RATIOS | {
             "basic_revenue": "{cms_payment}+{basic_member_premium}+{li_premium_subsidy}",
@@ -83,7 +92,9 @@ class Formulas:
         }
         if corridor := self._settings.survey.corridor(row["year"]):
             to_sponsor = "+".join(shared("{adjusted_basic}-{target_basic}", corridor.above)) or "0"
-            formulas["corridor_payment"] = "-".join([to_sponsor, *shared("{target_basic}-{adjusted_basic}", corridor.lower_bands)])
+            formulas["corridor_payment"] = "-".join(
+                [to_sponsor, *shared("{target_basic}-{adjusted_basic}", corridor.lower_bands)]
+            )
         return formulas
 
     def _sponsor(self, row: Row) -> dict[str, str]:
@@ -99,7 +110,9 @@ class Formulas:
             | {column: total(column, "used") for column in ("supplemental_member_premium", "target_supplemental")}
             | _BASIC_RATIOS
             | {"ae_supplemental": f"{liability}/{{target_supplemental}}"}
-            | {"ae_combined": f"{total('total_paid', 'used')}/({total('target_basic', 'used')}+{{target_supplemental}})"}
+            | {
+                "ae_combined": f"{total('total_paid', 'used')}/({total('target_basic', 'used')}+{{target_supplemental}})"
+            }
         )
 
     def _losses(self, row: Row) -> dict[str, str]:
@@ -112,7 +125,9 @@ class Formulas:
         }
 
     def _scenario(self, row: Row) -> dict[str, str]:
-        group = self._rows("sponsor_losses", (pl.col("size") == row["size"]) | (row["size"] == "all"), basis=row["basis"])
+        group = self._rows(
+            "sponsor_losses", (pl.col("size") == row["size"]) | (row["size"] == "all"), basis=row["basis"]
+        )
         losses = self._range("sponsor_losses", row["scenario"], group)
         return {column: f"{function}({losses})" for column, function in _STATISTICS.items()} if group else {}
 
@@ -126,7 +141,9 @@ class Formulas:
             scenario = self._rows("rbc_scenarios", basis=basis, size=size, scenario=reading.scenario)
             formulas["indicated"] = self._range("rbc_scenarios", reading.statistic, scenario)
         elif factor in ("initial", "excess"):
-            formulas["indicated"] = f"{cell('indicated', f'{factor}_net')}/(1-{cell('current', 'discount_reinsurance_corridor')})"
+            formulas["indicated"] = (
+                f"{cell('indicated', f'{factor}_net')}/(1-{cell('current', 'discount_reinsurance_corridor')})"
+            )
         if factor == "supplemental" and self._recent:
             target, premium = (
                 f'SUMIF({self._range("sponsor_experience", "year")},">={self._recent[0]}",{self._range("sponsor_experience", column)})'

@@ -39,13 +39,18 @@ def release_report(tables: Tables, manifest: dict[str, Any], settings: Settings,
 
 
 def _changes(previous: Release, tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
-    moved = {name: list(table_differences(name, previous.table(name), tables[name])) for name in tables if name in previous.manifest["tables"]}
+    moved = {
+        name: list(table_differences(name, previous.table(name), tables[name]))
+        for name in tables
+        if name in previous.manifest["tables"]
+    }
     causes = list(cause_differences(previous.manifest, manifest))
     headlines = [
         difference
         for name, columns in _HEADLINE_COLUMNS.items()
         for difference in moved[name]
-        if difference.column in columns and difference.unit.show(difference.before) != difference.unit.show(difference.after)
+        if difference.column in columns
+        and difference.unit.show(difference.before) != difference.unit.show(difference.after)
     ]
     return {
         "since": previous.id,
@@ -68,11 +73,17 @@ def _open_points(tables: Tables) -> Iterator[tuple[str, str]]:
     for decision, words in (("withhold", "Too unsteady for a guideline"), ("insufficient", "Too few usable years")):
         if segments := guidelines.filter(decision=decision)["segment"].to_list():
             yield "credibility", f"{words}: {', '.join(segments)}."
-    for decision, words in (("revise", "Adopt the indicated factors"), ("insufficient", "Too little experience to judge")):
+    for decision, words in (
+        ("revise", "Adopt the indicated factors"),
+        ("insufficient", "Too little experience to judge"),
+    ):
         if names := factors.filter(decision=decision)["factor"].to_list():
             yield "rbc", f"{words}: {', '.join(names)}."
     undecided = tables["findings"].filter(col("decision").is_null())
     if left_out := undecided.filter(severity="exclude").select("subject", "year").n_unique():
-        yield "quality", f"Confirm what the checks left out: {left_out:,} plan-year{'s' * (left_out > 1)} or segment-year{'s' * (left_out > 1)}."
+        yield (
+            "quality",
+            f"Confirm what the checks left out: {left_out:,} plan-year{'s' * (left_out > 1)} or segment-year{'s' * (left_out > 1)}.",
+        )
     if warnings := undecided.filter(severity="warn").height:
         yield "quality", f"Read {warnings:,} warning{'s' * (warnings > 1)}."

@@ -23,7 +23,9 @@ def named_findings(draft: Draft) -> pl.DataFrame:
     return draft["findings"].with_columns(organization=pl.col("sponsor").replace(names))
 
 
-def write_staff_report(workspace: Workspace, draft: Draft, loaded: Sequence[Loaded], deliveries: Sequence[Delivery]) -> Path:
+def write_staff_report(
+    workspace: Workspace, draft: Draft, loaded: Sequence[Loaded], deliveries: Sequence[Delivery]
+) -> Path:
     page = render(
         "staff.html",
         t=draft.frames | {"findings": named_findings(draft)},
@@ -45,5 +47,11 @@ def _lines_to_paste(finding: dict[str, Any]) -> str | None:
     if not decidable or finding["severity"] == "stop" or finding["decision"] or finding["status"] == "undefined":
         return None
     action = "keep" if finding["severity"] == "exclude" else "exclude"
-    fields = {"action": action, finding["about"]: finding["subject"], "year": finding["year"], "reason": "", "author": ""}
+    fields = {
+        "action": action,
+        finding["about"]: finding["subject"],
+        "year": finding["year"],
+        "reason": "",
+        "author": "",
+    }
     return f"[[decision]]\n{tomli_w.dumps(fields)}"

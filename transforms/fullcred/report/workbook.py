@@ -50,8 +50,12 @@ def _write_about(book: Any, manifest: dict[str, Any], settings: Settings) -> Non
     sheet, bold = book.add_worksheet("about"), book.add_format({"bold": True})
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, 1, 14, book.add_format({"align": "left"}))
-    sheet.write_string(0, 0, f"fullcred release {manifest['release']}" + (": SYNTHETIC DATA" if manifest["synthetic"] else ""), bold)
-    sheet.write_string(1, 0, "Blue figures are formulas, stored with their published values. report.html gives the basis.")
+    sheet.write_string(
+        0, 0, f"fullcred release {manifest['release']}" + (": SYNTHETIC DATA" if manifest["synthetic"] else ""), bold
+    )
+    sheet.write_string(
+        1, 0, "Blue figures are formulas, stored with their published values. report.html gives the basis."
+    )
     assumptions = {
         "z_score": settings.credibility.z,
         "tolerance": settings.credibility.tolerance,

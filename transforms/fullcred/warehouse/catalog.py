@@ -43,7 +43,9 @@ class Loaded:
 
 
 def loaded_extracts(warehouse: Warehouse) -> list[Loaded]:
-    query = "SELECT record, load_number, loaded_at, last_path, paths FROM extract ORDER BY load_number, last_path, sha256"
+    query = (
+        "SELECT record, load_number, loaded_at, last_path, paths FROM extract ORDER BY load_number, last_path, sha256"
+    )
     return [
         Loaded(Extract.model_validate_json(record), number, at, last_path, frozenset(paths))
         for record, number, at, last_path, paths in warehouse.connection.sql(query).fetchall()
@@ -71,7 +73,9 @@ def register(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLo
     seen = set()
     for path, delivery in arrived.items():
         if extract := delivery.extract:
-            entry = after.get(extract.sha256) or Loaded(extract, number, now.isoformat(timespec="seconds"), path, frozenset())
+            entry = after.get(extract.sha256) or Loaded(
+                extract, number, now.isoformat(timespec="seconds"), path, frozenset()
+            )
             if extract.sha256 not in seen:
                 if extract.sha256 not in before or entry.extract.id != extract.id:
                     for note in extract.notes:
@@ -92,7 +96,9 @@ def _stored_path(workspace: Workspace, path: Path) -> str:
 
 def _require_replaceable(old: Loaded, new: Delivery, on_loss: OnLoss) -> None:
     if new.extract is None:
-        raise DataError(f"{new.skipped}\nIt was an extract before. If it is meant to go, run: fullcred forget {old.short_hash}")
+        raise DataError(
+            f"{new.skipped}\nIt was an extract before. If it is meant to go, run: fullcred forget {old.short_hash}"
+        )
     for kind in sorted({part.kind for part in old.extract.parts}):
         for year in sorted(old.extract.years):
             had, has = old.extract.rows_in(kind, year), new.extract.rows_in(kind, year)
@@ -125,7 +131,9 @@ def forget(warehouse: Warehouse, name: str) -> Loaded:
         or (len(name) >= 6 and entry.extract.sha256.startswith(name))
     ]
     if len(matches) != 1:
-        several = f"{len(matches)} extracts are named {name}: give one's hash" if matches else f"No extract {name} is loaded"
+        several = (
+            f"{len(matches)} extracts are named {name}: give one's hash" if matches else f"No extract {name} is loaded"
+        )
         raise UsageError(f"{several}. `fullcred extracts` lists them.")
     _save(warehouse, [entry for entry in entries if entry is not matches[0]])
     return matches[0]
@@ -138,7 +146,9 @@ def _save(warehouse: Warehouse, entries: list[Loaded]) -> None:
             paths = ", ".join(map(literal, sorted(entry.paths)))
             values = (entry.extract.sha256, entry.load_number, entry.loaded_at, entry.last_path)
             record = literal(entry.extract.model_dump_json())
-            warehouse.connection.execute(f"INSERT INTO extract VALUES ({', '.join(map(literal, values))}, [{paths}], {record})")
+            warehouse.connection.execute(
+                f"INSERT INTO extract VALUES ({', '.join(map(literal, values))}, [{paths}], {record})"
+            )
 
 
 def sweep_staged(warehouse: Warehouse, dropped: Sequence[Loaded] = ()) -> None:
@@ -146,5 +156,7 @@ def sweep_staged(warehouse: Warehouse, dropped: Sequence[Loaded] = ()) -> None:
     wanted = {entry.extract.id for entry in loaded_extracts(warehouse)} | {MEMOS}
     at_once = {entry.extract.id for entry in dropped}
     for folder in warehouse.workspace.staged.iterdir():
-        if folder.name not in wanted and (folder.name in at_once or time.time() - folder.stat().st_mtime > _UNLOADED_KEPT_SECONDS):
+        if folder.name not in wanted and (
+            folder.name in at_once or time.time() - folder.stat().st_mtime > _UNLOADED_KEPT_SECONDS
+        ):
             warehouse.workspace.discard(folder)

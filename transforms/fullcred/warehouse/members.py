@@ -26,7 +26,9 @@ def segment_years(warehouse: Warehouse) -> pl.DataFrame:
         if warehouse.derivations().get("statistics") != digest(standard):
             warehouse.connection.execute("DELETE FROM segment_statistics")
             warehouse.note_derivation("statistics", digest(standard))
-        stale = "SELECT segment, year FROM segment_profile ANTI JOIN segment_statistics USING (segment, year) ORDER BY ALL"
+        stale = (
+            "SELECT segment, year FROM segment_profile ANTI JOIN segment_statistics USING (segment, year) ORDER BY ALL"
+        )
         for number, (segment, year) in enumerate(todo := warehouse.connection.sql(stale).fetchall()):
             log.info("Measuring %s", year, extra={"progress": (number, len(todo))})
             statistics = member_statistics(_members(warehouse, segment, year, {"allowed": "allowed"}), standard)

@@ -22,7 +22,9 @@ def mirror_releases(warehouse: Warehouse) -> None:
                 for table in release.manifest["tables"]:
                     rows = parquet_scan([release.intact(f"{table}.parquet")])
                     name = '"' + table.replace('"', '""') + '"'
-                    connection.execute(f"INSERT INTO {name} BY NAME SELECT {literal(release.id)} AS release_id, * FROM {rows}")
+                    connection.execute(
+                        f"INSERT INTO {name} BY NAME SELECT {literal(release.id)} AS release_id, * FROM {rows}"
+                    )
                 row = (release.id, release.year, release.revision, release.manifest_text)
                 connection.execute(f"INSERT INTO release VALUES ({', '.join(map(literal, row))})")
         except DataError as error:

@@ -44,7 +44,11 @@ def roll_up(warehouse: Warehouse) -> None:
     gone = {int(name.removeprefix(_YEAR)) for name in done if name.startswith(_YEAR)} - years
     for number, year in enumerate(sorted(years | gone)):
         files = [file for file in staged if _bears_on(file.part, year, _across_years(warehouse))]
-        wanted = None if year in gone else basis(files, settings.members, settings.claims, settings.mlr.monthly_pooling_point)
+        wanted = (
+            None
+            if year in gone
+            else basis(files, settings.members, settings.claims, settings.mlr.monthly_pooling_point)
+        )
         if done.get(f"{_YEAR}{year}") != wanted:
             log.info("Rolling up %s", year, extra={"progress": (number, len(years | gone))})
             with warehouse.transaction():
@@ -86,7 +90,9 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
     for kind, its_files in of_kind.items():
         _staged_view(warehouse, kind, its_files)
     across_years = _across_years(warehouse)
-    connection.execute(f"SET VARIABLE first_day = make_date({year}, 1, 1); SET VARIABLE last_day = make_date({year}, 12, 31)")
+    connection.execute(
+        f"SET VARIABLE first_day = make_date({year}, 1, 1); SET VARIABLE last_day = make_date({year}, 12, 31)"
+    )
     set_variables(
         connection,
         year=year,
@@ -116,7 +122,9 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
         set_variables(connection, **{f"has_{benefit}": has_lines, f"{benefit}_all_paid": all_paid})
     views("member_segment", "member_from_lines", "keyed_summary")
 
-    find_suspects(warehouse, sql("queries/summary_keys"), sum(file.part.rows_in(year) for file in of_kind["member_year"]))
+    find_suspects(
+        warehouse, sql("queries/summary_keys"), sum(file.part.rows_in(year) for file in of_kind["member_year"])
+    )
     keep("repeated_summary")
     views("summary")
     keep("summary_total")
@@ -141,18 +149,26 @@ def _roll_up_survey(warehouse: Warehouse, files: list[Staged]) -> None:
         connection.execute(f"INSERT INTO {table} BY NAME {sql(f'rollup/{table}')}")
     names = {file.extract_id: file.name for file in files}
     for extract_id, amounts in connection.sql("FROM survey_units ORDER BY ALL").fetchall():
-        log.warning("%s: amounts taken as %s.", names[extract_id], "per member per month" if amounts == "pmpm" else "total dollars")
+        log.warning(
+            "%s: amounts taken as %s.",
+            names[extract_id],
+            "per member per month" if amounts == "pmpm" else "total dollars",
+        )
 
 
 def _staged_view(warehouse: Warehouse, kind: str, files: list[Staged]) -> None:
     """staged_<kind>: these files' rows, each with its layout and a number for its file."""
     for file in files:
         if not file.path.exists():
-            raise DataError(f"The staged rows of {file.name} are gone from the workspace. Load that file again, or forget it.")
+            raise DataError(
+                f"The staged rows of {file.name} are gone from the workspace. Load that file again, or forget it."
+            )
     selects = []
     for layout in sorted({file.part.layout for file in files}):
         paths = [file.path for file in files if file.part.layout == layout]
         first_number = len(selects) * len(files)
-        selects.append(f"SELECT *, {literal(layout)} AS layout, file_index + {first_number} AS file FROM {parquet_scan(paths)}")
+        selects.append(
+            f"SELECT *, {literal(layout)} AS layout, file_index + {first_number} AS file FROM {parquet_scan(paths)}"
+        )
     empty = f"SELECT *, '' AS layout, 0 AS file FROM ({no_rows(kind)})"
     warehouse.connection.execute(f"CREATE OR REPLACE TEMP VIEW staged_{kind} AS {' UNION ALL '.join(selects) or empty}")

@@ -68,7 +68,9 @@ class Warehouse:
         with self.transaction():
             self.connection.execute(f"DELETE FROM derivation WHERE name = {engine.literal(name)}")
             if digest:
-                self.connection.execute(f"INSERT INTO derivation VALUES ({engine.literal(name)}, {engine.literal(digest)})")
+                self.connection.execute(
+                    f"INSERT INTO derivation VALUES ({engine.literal(name)}, {engine.literal(digest)})"
+                )
 
 
 @contextmanager
@@ -132,7 +134,9 @@ def _migrate(warehouse: Warehouse) -> None:
     (applied,) = engine.first_row(connection, "SELECT coalesce(max(number), 0) FROM migration")
     migrations = sorted((resources.folder("sql") / "migrations").glob("*.sql"))
     if applied > len(migrations):
-        raise DataError(f"{warehouse.workspace.warehouse} is from a newer fullcred. Nothing was changed. Upgrade to open it.")
+        raise DataError(
+            f"{warehouse.workspace.warehouse} is from a newer fullcred. Nothing was changed. Upgrade to open it."
+        )
     for number, migration in enumerate(migrations[applied:], applied + 1):
         with warehouse.transaction():
             connection.execute(migration.read_text(encoding="utf-8"))

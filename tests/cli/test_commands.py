@@ -1,0 +1,227 @@
+import csv
+import io
+import json
+import os
+import pty
+import select
+import stat
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+import typer
+
+from fullcred.cli import app
+from fullcred.settings import Settings
+from fullcred.workspace import Workspace
+from support import FULLCRED, member_years
+
+BLOCKS = "block,year,member_months,premium,claims\n"
+
+
+def first(run):
+    assert run.status == 0, run.err
+    return json.loads(run.out)[0]
+
+
+@pytest.mark.parametrize("command", typer.main.get_command(app).commands)
+def test_help_has_an_example(cli, command):
+    assert f"Example: fullcred {command}" in cli(command, "--help").out
+
+
+def test_the_command_starts_without_the_heavy_libraries():
+    program = "import sys, fullcred.cli; print(*{'polars', 'duckdb', 'pydantic', 'numpy', 'airflow', 'rich'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
+
+
+def test_init_writes_the_defaults_in_a_private_workspace(cli, tmp_path):
+    assert cli("init", "--workspace", root := tmp_path / "new").status == 0
+    assert Workspace.locate(root).settings == Settings()
+    assert not root.stat().st_mode & stat.S_IRWXO
+    text = (root / "fullcred.toml").read_text()
+    assert "# P (CMS memo of 21 February 2013)\nprobability = 0.95" in text
+
+    examples = text[text.index("# A file in any other layout") :].splitlines()
+    (root / "fullcred.toml").write_text(
+        edited := "\n".join(line[2:] for line in examples if "=" in line or line.startswith("# ["))
+    )
+    assert Workspace.locate(root).settings.rebate.rules["state"].full_above == 50_000
+    cli("init", "--workspace", root)
+    assert (root / "fullcred.toml").read_text() == edited
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ("[credibility]\ntolerence = 0.05", 'credibility.tolerence: there is no such key. Did you mean "tolerance"?'),
+        ("[rbc.current]\nsuplemental = 0.4", 'Did you mean "supplemental"?'),
+        ("[credibilty]", 'Did you mean "credibility"?'),
+        ("min_members = 3", "It belongs under [checks]"),
+        ("[credibility]\nprobability = 95", "credibility.probability: Input should be less than 1"),
+        ('[[layout]]\nmatch = "x"\ncolums = {}', 'layout 1.colums: there is no such key. Did you mean "columns"?'),
+        ("[rbc", "not valid TOML"),
+    ],
+)
+def test_wrong_settings_are_a_wrong_call(cli, job, settings, words):
+    job.configure(settings)
+    run = cli("refresh", on=job)
+    assert run.status == 2
+    assert words in run.err
+
+
+def test_settings_saved_by_notepad_and_a_guideline_of_ones_own(job):
+    (job.root / "fullcred.toml").write_text(
+        '[[guideline.in_force]]\nsegment = "ma"\nfrom_year = 2030\nmember_months = 1\n', encoding="utf-16"
+    )
+    assert [job.workspace.settings.guideline.prior("ma", year) for year in (2029, 2030)] == [24_000, 1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["refresh"], 1, "No experience is loaded"),
+        (["refresh", "nowhere.csv"], 2, "no file or folder nowhere.csv"),
+        (["refresh", "--add", "--replace"], 2, "not both"),
+        (["refresh", "--settings", "none.toml"], 2, "no settings file"),
+        (["show", "rbc_factors"], 1, "no release yet"),
+        (["show", "rbc_factor"], 2, 'Did you mean "rbc_factors"'),
+        (["backfill", "--from", 2012, "--to", 2011], 2, "after the last"),
+        (["credibility", "--segment", "part_d_esrd", "--member-months", 5], 2, "no guideline"),
+        (["credibility", "--segment", "ma", "--member-months", -5], 2, "0 or more"),
+        (["credibility", "--segment", "ma", "--member-months", 5, "--manual", 1], 2, "both"),
+        (["rbc", "--premium", "nan", "--claims", 1], 2, "Premium must be"),
+    ],
+)
+def test_refusals(cli, job, arguments, status, words):
+    run = cli(*arguments, on=job)
+    assert (run.status, run.out) == (status, "")
+    assert words in run.err
+
+
+def test_show_in_each_format(cli, demo):
+    as_json = json.loads(cli("show", "mlr_tolerance", "--format", "json", on=demo).out)
+    as_csv = cli("show", "mlr_tolerance", "--format", "csv", "--release", "2013-r1", on=demo)
+    assert as_csv.out == (demo.release.folder / "mlr_tolerance.csv").read_text()
+    assert float(next(csv.DictReader(io.StringIO(as_csv.out)))["adjustment"]) == as_json[0]["adjustment"] < 1
+    assert "SYNTHETIC" in as_csv.err
+    assert f"{as_json[0]['adjustment']:.2%}" in cli("show", "mlr_tolerance", on=demo).out
+
+
+def test_a_wide_table_fits_the_terminal(cli, demo, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    shown = cli("show", "plan_experience", on=demo).out
+    assert max(map(len, shown.splitlines())) <= 80
+    assert "ae_combined" in shown
+
+
+def test_extracts_and_forget(cli, job):
+    job.put("members.csv", member_years(2019, 2020))
+    assert cli("refresh", on=job).out.startswith("Published 2020-r1.")
+    assert cli("refresh", on=job).out.startswith("Nothing has changed: 2020-r1 stands.")
+    listed = first(cli("extracts", "--format", "json", on=job))
+    assert (listed["file"], listed["layout"], listed["years"], listed["rows"]) == (
+        "inbox/members.csv",
+        "member_year",
+        "2019-2020",
+        1200,
+    )
+    assert cli("forget", listed["sha256"][:8], on=job).status == 0
+    assert json.loads(cli("extracts", "--format", "json", on=job).out) == []
+    assert job.members() == {}
+
+
+def test_a_terminal_gets_a_progress_bar(job):
+    job.put("members.csv", member_years(2020))
+    reader, terminal = pty.openpty()
+    command = [*FULLCRED, "refresh", "--workspace", job.root]
+    process = subprocess.Popen(command, stderr=terminal, stdout=subprocess.PIPE, env=os.environ | {"TERM": "xterm"})
+    drawn = b""
+    while process.poll() is None:
+        drawn += os.read(reader, 65536) if select.select([reader], [], [], 0.1)[0] else b""
+    assert b"Reading members.csv" in drawn
+    assert process.stdout.read().startswith(b"Published")
+
+
+def test_credibility(cli, demo, tmp_path):
+    blend = first(
+        cli(
+            "credibility",
+            "--segment",
+            "part_d",
+            "--member-months",
+            4500,
+            "--experience",
+            80,
+            "--manual",
+            100,
+            "--format",
+            "json",
+        )
+    )
+    assert (blend["guideline"], blend["z"], blend["blend"]) == (18_000, 0.5, 90)
+    assert not (tmp_path / "unused").exists()
+    assert "2013-r1 (synthetic data)" in cli("credibility", "--segment", "ma", "--member-months", 1, on=demo).out
+
+
+def test_rbc(cli, demo):
+    arguments = ("rbc", "--premium", 75e6, "--claims", 63.75e6, "--supplemental-premium", 2e6, "--format", "json")
+    expected = 0.85 * (25e6 * 0.251 + 50e6 * 0.151) * 0.233 + 700_000
+    assert first(cli(*arguments))["charge"] == pytest.approx(expected)
+    assert first(cli(*arguments, "--in-force", on=demo))["charge"] == pytest.approx(expected)
+    assert first(cli(*arguments, on=demo))["initial_factor"] == demo.release.table("rbc_factors")["recommended"][2]
+
+
+def test_published(cli):
+    shown = cli("published").out
+    assert all(words in shown for words in ("26,865", "10,107", "10,082", "disagrees with its own formula"))
+
+
+def test_rebate_shows_each_step_from_a_workbook(cli, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Block", "Year", "Member months", "Premium", "Claims", "Standard"])
+    book.active.append(["=A", 2020, 900_000, "$185,000.00", 138_750, "80%"])
+    book.active["A2"].data_type = "s"
+    book.save(path := tmp_path / "blocks.xlsx")
+    run = cli("rebate", path, "--rule", "commercial")
+    assert all(words in run.out for words in ("138,750.00", "75.00%", "full", "5.00%", "Total rebate: 9,250.00"))
+    assert "45 CFR 158" in run.err
+    assert "2011-2012 are not applied" in run.err
+
+
+def test_rebate_options(cli, job, demo, tmp_path):
+    (blocks := tmp_path / "blocks.csv").write_text(
+        BLOCKS.replace("\n", ",deductible\n") + "A,2020,120000,1000000,700000,3000\n"
+    )
+    (large := tmp_path / "large.csv").write_text("block,year,member_id,claims\nA,2020,x,90000\n")
+    job.configure(
+        '[rebate.rules.state]\nstandard = 0.9\ntable = [[1, 0.1], [5001, 0.05]]\ninterpolate = false\n[rebate.weights]\nby = "deductible"\ntable = [[2000, 0.5]]'
+    )
+
+    def found(*arguments, on=job):
+        return first(cli("rebate", blocks, "--format", "json", *arguments, on=on))
+
+    assert found("--rule", "state")["rebate"] == 150_000
+    assert found("--rule", "state", "--weigh-lives")["rebate"] == 100_000
+    assert found("--rule", "ma", "--full-from", 10_000)["credibility"] == "full"
+    assert found("--rule", "ma", "--pool", large, "--pooling-point", 80_000)["pooled_out"] == 10_000
+    curve = demo.release.table("mlr_tolerance").filter(segment="ma", average_members=10_000)["continuous"]
+    assert [
+        found("--rule", "release", "--segment", "ma", *flag, on=demo)["adjustment"] for flag in ([], ["--pooled"])
+    ] == pytest.approx(curve.to_list())
+
+
+@pytest.mark.parametrize(
+    ("rows", "rule", "status", "words"),
+    [
+        ("A,2020,1,1,1\n", "comercial", 2, 'Did you mean "commercial"'),
+        ("A,2020,1,,1\n", "ma", 1, 'line 2, column "premium"'),
+        ("A,2020,-1,1,1\n", "ma", 1, "negative member months"),
+        ("", "ma", 1, "no rows"),
+    ],
+)
+def test_rebate_refusals(cli, tmp_path, rows, rule, status, words):
+    (path := tmp_path / "blocks.csv").write_text(BLOCKS + rows)
+    run = cli("rebate", path, "--rule", rule)
+    assert run.status == status
+    assert words in run.err

@@ -1,0 +1,94 @@
+import logging
+
+import duckdb
+import pytest
+
+from fullcred import pipeline
+from fullcred.errors import DataError, UsageError
+from fullcred.tables import TABLES
+from support import flagged, member_years
+
+
+def years(release):
+    return release.table("credibility_by_year")["year"].to_list()
+
+
+def test_this_years_file_over_last_years_stops_and_asks(new_job):
+    for on_loss, expected in (("add", [2019, 2020]), ("replace", [2020])):
+        job = new_job()
+        job.put("members.csv", member_years(2019))
+        job.compute()
+        job.put("members.csv", member_years(2020))
+        with pytest.raises(DataError, match=r"0 rows for 2019.*\n.*--add.*--replace"):
+            job.refresh()
+        assert {key[1] for key in job.members()} == {2019}
+        assert years(job.refresh(on_loss=on_loss)) == expected
+        assert not pipeline.refresh(job.workspace).is_new
+
+
+def test_the_same_content_counts_once_and_follows_a_rename(job):
+    first = job.put("a.csv", member_years(2020))
+    job.put("b.csv", member_years(2020))
+    assert job.compute()["reconciliation"]["rows"].to_list() == [600, 600]
+    first.unlink()
+    job.put("b.csv", member_years(2020, count=550))
+    assert job.compute()["credibility_by_year"]["members"].item() == 550
+    assert len(pipeline.extracts(job.workspace)) == 1
+
+
+def test_an_extract_stays_until_forgotten_and_a_newer_one_is_pointed_out(job):
+    job.put("old.csv", member_years(2020))
+    job.compute()
+    (job.root / "inbox/old.csv").unlink()
+    job.put("new.csv", member_years(2020, count=700))
+    assert "old.csv" in flagged(job.compute(), "superseded_extract")[0]["detail"]
+    gone = pipeline.forget(job.workspace, "old.csv")
+    assert not (job.root / "staged" / gone.extract.id).exists()
+    assert not flagged(job.compute(), "superseded_extract")
+    with pytest.raises(UsageError, match="No extract"):
+        pipeline.forget(job.workspace, "old.csv")
+
+
+def test_a_loaded_file_that_is_emptied_stops(job):
+    job.put("members.csv", member_years(2020))
+    job.compute()
+    job.put("members.csv", "")
+    with pytest.raises(DataError, match=r"is empty.*\nIt was an extract before"):
+        job.compute()
+
+
+def test_one_bad_file_loads_none(job):
+    job.put("a.csv", member_years(2019))
+    job.put("b.csv", member_years(2020) + "X,2020,ma,12,lots\n")
+    with pytest.raises(
+        DataError, match=r'b.csv, line 602, column "allowed": expected an amount, found "lots"[\s\S]*Nothing was loaded'
+    ):
+        job.refresh()
+    assert not pipeline.extracts(job.workspace)
+    assert not [*(job.root / "releases").iterdir(), *(job.root / "scratch").iterdir()]
+
+
+def test_a_new_year_rolls_up_no_old_one(job, caplog):
+    job.put("2019.csv", member_years(2019))
+    job.compute()
+    job.put("2020.csv", member_years(2020))
+    with caplog.at_level(logging.INFO, "fullcred"):
+        job.compute()
+    assert [message for message in caplog.messages if message[-4:].isdigit()] == ["Rolling up 2020", "Measuring 2020"]
+
+
+def test_demo_data_is_never_mixed_with_other_data(job, demo):
+    job.compute(demo.root / "inbox/synthetic_members_2007.csv")
+    job.put("real.csv", member_years(2020))
+    with pytest.raises(DataError, match="would be mixed"):
+        job.compute()
+
+
+def test_the_warehouse_has_each_release_as_declared(demo):
+    with duckdb.connect(demo.root / "warehouse.duckdb", read_only=True) as connection:
+        for name, table in TABLES.items():
+            rows = connection.sql(f"SELECT * EXCLUDE (release_id) FROM {name} WHERE release_id = '2013-r1'")
+            assert list(zip(rows.columns, map(str, rows.types), strict=True)) == [
+                (c.name, c.unit.sql_type) for c in table.columns
+            ]
+            assert set(rows.fetchall()) == set(demo.release.table(name).rows())

@@ -1,0 +1,250 @@
+"""Spans and claim lines to member-years."""
+
+import random
+from collections import defaultdict
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+
+from fullcred.errors import DataError
+from support import MEMBER_HEADER, flagged, member_years, outcomes
+
+SPANS = "member_id,start_date,end_date,coverage,esrd\n"
+CLAIMS = "claim_id,line,member_id,service_date,adjustment,allowed,paid_date\n"
+
+
+def line(amount, adjustment="", claim="C1", number=1, member="A", day="2012-03-05", paid=""):
+    return f"{claim},{number},{member},{day},{adjustment},{amount},{paid}\n"
+
+
+def rolled(job, *files, spans="A,2012-01-01,,medical,N\n"):
+    job.put("eligibility.csv", SPANS + spans)
+    for number, lines in enumerate(files):
+        # An ignored column, so that two deliveries of the same lines are not the same file.
+        job.put(f"claims{number}.csv", (CLAIMS + "".join(lines)).replace("\n", f",d{number}\n"))
+    return job.compute()
+
+
+def test_spans_become_months(job):
+    spans = "A,2012-01-01,2012-06-15,,\nA,2012-06-16,2012-12-31,,\nB,2011-07-01,2013-03-31,,\n"
+    spans += "C,2012-03-01,,,\nD,2012-03-01,9999-12-31,,\nE,2012-05-20,2012-05-10,,\n"
+    tables = rolled(
+        job,
+        [line(1, claim=year, member="B", day=f"{year}-0{2 if year == 2013 else 8}-01") for year in (2011, 2012, 2013)],
+        spans=spans,
+    )
+    months = {key[1:]: value[0] for key, value in job.members().items()}
+    assert months == {
+        (2011, "B"): 6,
+        (2012, "A"): 12,
+        (2012, "B"): 12,
+        (2012, "C"): 10,
+        (2012, "D"): 10,
+        (2013, "B"): 3,
+        (2013, "C"): 12,
+        (2013, "D"): 12,
+    }
+    assert flagged(tables, "reversed_spans")[0]["observed"] == 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ("", {"ma": (6, 100), "ma_esrd": (6, 900)}),
+        ("esrd_in_ma = true", {"ma": (12, 1000), "ma_esrd": (6, 900)}),
+        ('segment = "all"', {"all": (12, 1000)}),
+    ],
+)
+def test_esrd_from_july(job, settings, expected):
+    job.configure(f"[members]\n{settings}")
+    rolled(
+        job,
+        [line(100), line(900, claim="C2", day="2012-08-01")],
+        spans="A,2012-01-01,,medical,N\nA,2012-07-31,,medical,Y\n",
+    )
+    assert {key[0]: value for key, value in job.members().items()} == expected
+
+
+def test_a_named_segment_has_both_benefits_and_a_month_belongs_to_one(job):
+    job.put("e.csv", "member_id,start_date,end_date,segment\nA,2012-01-01,2012-06-15,small\nA,2012-06-16,,large\n")
+    job.put(
+        "c.csv", "member_id,service_date,benefit,allowed\nA,2012-01-09,drug,1\nA,2012-02-09,,20\nA,2012-06-01,,300\n"
+    )
+    assert flagged(job.compute(), "two_segments")
+    assert job.members() == {("small", 2012, "A"): (5, 21), ("large", 2012, "A"): (7, 300)}
+
+
+REPLACE, ONCE = 'adjustments = "replace"', "count_claim_total_once = true"
+THRICE = [line(9000, number=number) for number in (1, 2, 3)]
+REPEATS = {
+    "positive reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], "", 80, {}),
+    "negative reversal": ([[line(100), line(-100, "reversal"), line(80, "adjustment")]], "", 80, {}),
+    "two deliveries": ([[line(100)], [line("100.00", "original", number="01")]], "", 100, {}),
+    "twice in a file": ([[line(100), line(100)]], "", 100, {}),
+    "rebill": ([[line(100), line(100, "reversal"), line(100)]], "", 100, {}),
+    "rebill delivered twice": ([[line(100), line(100, "reversal"), line(100)]] * 2, "", 100, {}),
+    "rebill without codes": ([[line(100), line(-100), line(100)]], "", 100, {"conflicting_lines": 300}),
+    "rebill in a later file": ([[line(100)], [line(100, "reversal"), line(100)]], "", 0, {"doubtful_repeats": 100}),
+    "no line number": ([[line(100, number="")] * 2] * 2, "", 200, {"doubtful_repeats": 100, "repeated_claim_totals": 100}),
+    "no claim id": ([[line(100, claim="")] * 2, [line(100, claim="")]], "", 300, {"doubtful_repeats": 100}),
+    "different amounts": ([[line(100), line(120)]], "", 220, {"conflicting_lines": 220}),
+    "claim total": ([THRICE], "", 27_000, {"repeated_claim_totals": 18_000}),
+    "claim total once": ([[*THRICE, line(5, claim="C2"), line(5, claim="C2", number=2), line(6, claim="C2", number=3)]], ONCE, 9_016, {}),
+    "claim total across years": ([[line(9000), line(9000, number=2, day="2013-01-02")]], ONCE, 9_000, {}),
+    "replacement": ([[line(100, paid="2012-04-01"), line(90, "adjustment", paid="2012-05-01"), line(80, "adjustment", paid="2012-06-01")]], REPLACE, 80, {}),
+    "replacement after reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], REPLACE, 80, {}),
+    "replacement across years": ([[line(100)], [line(80, "adjustment", day="2013-01-02")]], REPLACE, 80, {}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("case", REPEATS)
+def test_repeats_reversals_and_adjustments(job, case):
+    files, settings, cost, doubts = REPEATS[case]
+    job.configure(f"[claims]\n{settings}")
+    findings = rolled(job, *files)["findings"]
+    assert sum(allowed for _, allowed in job.members().values()) == cost
+    asked = ["conflicting_lines", "doubtful_repeats", "repeated_claim_totals"]
+    assert dict(findings.filter(pl.col("check").is_in(asked)).select("check", "observed").rows()) == doubts
+
+
+def test_replacements_in_no_known_order_stop(job):
+    job.configure(f"[claims]\n{REPLACE}")
+    with pytest.raises(DataError, match="which came last"):
+        rolled(job, [line(100), line(90, "adjustment"), line(80, "adjustment")])
+
+
+def whole_year(lines_in=lambda month: 8):
+    return [
+        line(10 + n, claim=f"{m}-{n}", member=f"0012{n}", day=f"2012-{m:02}-10")
+        for m in range(1, 13)
+        for n in range(lines_in(m))
+    ]
+
+
+EIGHT = "".join(f"0012{n},2012-01-01,,both,N\n" for n in range(8))
+DOLLARS = 12 * sum(range(10, 18))
+
+
+@pytest.mark.parametrize(
+    ("lines", "statuses"),
+    [
+        (whole_year(), ["used"]),
+        (whole_year(lambda month: 2 if month > 10 else 8), ["used"]),
+        (whole_year(lambda month: 1 if month > 10 else 8), ["incomplete"]),
+        (whole_year(lambda month: 0 if month == 5 else 8), ["incomplete"]),
+        ([*whole_year(), line(5, member="00120", day="2013-01-04")], ["used", "incomplete"]),
+        ([*whole_year(), *(line("", claim=n, member="00120") for n in range(6))], ["incomplete"]),
+        ([*whole_year(), line(DOLLARS // 19, member="stranger")], ["used"]),
+        ([*whole_year(), line(DOLLARS // 19 + 1, member="stranger")], ["unmatched"]),
+    ],
+)
+def test_statuses(job, lines, statuses):
+    job.configure("[checks]\nmin_members = 8")
+    tables = rolled(job, lines, spans=EIGHT)
+    assert tables["credibility_by_year"]["status"].to_list() == statuses
+    assert tables.year == 2012
+    assert tables["credibility_guideline"]["last_year"].item() == (2012 if "used" in statuses else None)
+
+
+def test_an_uncovered_claim_is_set_aside_and_shown(job):
+    tables = rolled(
+        job,
+        [line(100), line(7, claim="C2", member="B"), line(30, claim="C3", day="2012-01-31")],
+        spans="A,2012-02-01,,,\n",
+    )
+    assert outcomes(tables, "claims") == {"read": (3, 137), "used": (1, 100), "no coverage": (2, 37)}
+    assert flagged(tables, "claims_without_coverage")[0]["observed"] == 37
+
+
+def test_claims_without_any_eligibility_are_seen(job):
+    job.put("claims.csv", CLAIMS + line(100))
+    assert job.refresh().table("credibility_by_year").select("segment", "members", "status").rows() == [
+        ("ma", 0, "undefined")
+    ]
+
+
+def test_lost_zeros_are_named(job):
+    (finding,) = flagged(rolled(job, [line(1, member="123")], spans="00123,2012-01-01,,medical,\n"), "lost_zeros")
+    assert "lost zeros" in finding["message"]
+    assert "123" not in finding["message"]
+
+
+def test_a_drug_file_that_is_only_a_header(job):
+    job.configure("[checks]\nmin_members = 8")
+    job.put("drug.csv", "member_id,service_date,benefit,allowed\n")
+    tables = rolled(job, whole_year(), spans=EIGHT)
+    assert "no drug claims" in flagged(tables, "no_claims")[0]["message"]
+    assert flagged(tables, "empty_extract")
+    assert set(job.refresh().table("mlr_tolerance")["segment"]) == {"ma"}
+
+
+def test_monthly_pooling_uses_paid_where_every_line_has_it(job):
+    job.put("e.csv", SPANS + "A,2012-01-01,,medical,\nB,2012-01-01,,medical,\n")
+    rows = "A,2012-01-05,50000,40000\nA,2012-01-25,50000,25000\nA,2012-02-05,59000,59000\n"
+    job.put("c.csv", "member_id,service_date,allowed,paid\n" + rows)
+    job.decide('action = "keep"\nsegment = "ma"\nyear = 2012\nreason = "small on purpose"')
+    assert job.compute()["mlr_tolerance"].select("claims_basis", "pooling_point", "pooling_basis").row(-1) == (
+        "paid",
+        60_000,
+        "monthly",
+    )
+    excess = "SELECT monthly_excess_allowed, monthly_excess_paid FROM member_year ORDER BY member_id"
+    assert job.query(excess) == [(40_000, 5_000), (0, 0)]
+    job.put("c.csv", "member_id,service_date,allowed,paid\n" + rows + "B,2012-03-01,5,\n")
+    assert set(job.compute()["mlr_tolerance"]["claims_basis"]) == {"allowed"}
+
+
+def test_summaries_count_once_if_they_agree_and_stop_if_not(job):
+    job.put("one.csv", member_years(2020))
+    job.put("two.csv", MEMBER_HEADER + "MEM00000,2020,MA,12,0.00\nX,2020,ma,13,5\nY,2020,ma,0,6\n")
+    tables = job.compute()
+    assert tables["credibility_by_year"]["members"].item() == 600
+    set_aside = {
+        outcome: found for outcome, found in outcomes(tables, "member_year").items() if outcome not in ("read", "used")
+    }
+    assert set_aside == {"repeated row": (1, 0), "impossible months or weight": (1, 5), "no coverage": (1, 6)}
+    job.put("three.csv", MEMBER_HEADER + "MEM00000,2020,ma,12,1\n")
+    with pytest.raises(DataError, match="ma, 2020: Members who appear twice") as error:
+        job.compute()
+    assert "MEM00000" not in str(error.value)
+
+
+def test_a_member_in_both_summaries_and_lines_stops(job):
+    job.put("summary.csv", MEMBER_HEADER + "A,2012,ma,12,100\n")
+    with pytest.raises(DataError, match="both summaries and claim lines"):
+        rolled(job, [line(100)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_claims_against_a_plain_loop(job, seed):
+    """Read = used + set aside, and each member's months and cost, worked out day by day."""
+    draw = random.Random(seed)
+    spans, covered = "", defaultdict(dict)
+    for _ in range(60):
+        member, start = f"P{draw.randrange(25)}", date(2011, 6, 1) + timedelta(draw.randrange(700))
+        days, coverage, esrd = draw.randrange(400), draw.choice(["medical", "both", "drug"]), draw.random() < 0.2
+        spans += f"{member},{start},{start + timedelta(days)},{coverage},{esrd}\n"
+        for day in (start + timedelta(n) for n in range(days + 1) if coverage != "drug"):
+            covered[member, day.year][day.month] = covered[member, day.year].get(day.month) or esrd
+    claims = [
+        (f"C{n}", f"P{draw.randrange(27)}", date(2012, 1, 1) + timedelta(draw.randrange(731)), draw.randrange(-50, 999))
+        for n in range(400)
+    ]
+    files = [claims[:250], claims[200:] + draw.sample(claims, 30)]
+    tables = rolled(
+        job, *([line(amount, claim=c, member=m, day=day) for c, m, day, amount in file] for file in files), spans=spans
+    )
+
+    expected = defaultdict(lambda: [0, 0])
+    for (member, year), months in covered.items():
+        for esrd in months.values() if year in (2012, 2013) else ():
+            expected["ma_esrd" if esrd else "ma", year, member][0] += 1
+    matched = [claim for claim in claims if claim[2].month in covered[claim[1], claim[2].year]]
+    for _, member, day, amount in matched:
+        expected["ma_esrd" if covered[member, day.year][day.month] else "ma", day.year, member][1] += amount
+    assert job.members() == {key: tuple(value) for key, value in expected.items()}
+    found = outcomes(tables, "claims")
+    assert found["read"] == (480, sum(claim[3] for file in files for claim in file))
+    assert found["used"] == (len(matched), sum(claim[3] for claim in matched))
+    assert found.pop("read") == tuple(map(sum, zip(*found.values(), strict=True)))
