@@ -15,7 +15,7 @@ expectations:
   - type: expect_column_values_to_be_between
     kwargs:
       column: thinnest_month
-      min_value: {$PARAMETER: min_month_share}
+      min_value: {$PARAMETER: min_summary_month_share}
     meta:
       check: claims_thin_out
       severity: warn

@@ -17,9 +17,8 @@ constants = { year = 2021, segment = "meps", months = 12 }
 
 def assert_matches(found, case, table, key, ignore=()):
     expected = pl.read_csv(public("..", "cases", case, "expected", f"{table}.csv")).drop(ignore).sort(key)
-    assert_frame_equal(
-        found.select(expected.columns).sort(key), expected, check_dtypes=False, rel_tol=1e-9, abs_tol=1e-12
-    )
+    expected = expected.cast({name: found.schema[name] for name in expected.columns})
+    assert_frame_equal(found.select(expected.columns).sort(key), expected, rel_tol=1e-9, abs_tol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -155,9 +155,9 @@ CREATE MACRO read_date(v, far_future) AS coalesce(
         WHEN strlen(v) = 8 AND v BETWEEN '19' AND '21' AND try_cast(v AS UINTEGER) > 19000000 THEN try_strptime(v, '%Y%m%d')::DATE
     END,
     plausible(CASE
-        WHEN getvariable('date_format') IS NOT NULL THEN try_strptime(v, getvariable('date_format'))
+        WHEN getvariable('date_format') IS NOT NULL AND regexp_matches(v, '\d') THEN try_strptime(v, getvariable('date_format'))
         WHEN v LIKE '__-___-____' THEN try_strptime(v, '%d-%b-%Y')
         WHEN v LIKE '%/%/____' AND NOT getvariable('day_first') THEN try_strptime(v, '%m/%d/%Y')
     END::DATE),
-    CASE WHEN v <> '' THEN plausible(written_date(without_time(v), far_future)) END
+    CASE WHEN regexp_matches(v, '\d') THEN plausible(written_date(without_time(v), far_future)) END
 );

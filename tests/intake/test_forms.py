@@ -158,6 +158,11 @@ def test_a_broken_line_is_named(read, line, words):
         read("member_id,service_date,allowed,paid\n" + good * 3 + line + "\n" + good)
 
 
+def test_a_file_cut_short_inside_a_quoted_value_stops(read):
+    with pytest.raises(DataError, match="line 3: a quoted value is not closed"):
+        read('member_id,service_date,allowed\nA1,2012-01-01,5\nA1,2012-01-01,"5')
+
+
 def test_a_totals_row_is_never_a_member(read):
     mapping = {"kind": "member_year", "constants": {"year": 2020, "segment": "x", "months": 12}}
     assert read("member_id,allowed\nA1,5\nA2,6\nGrand Total,11\n", "member_year", **mapping)["member_id"].to_list() == [

@@ -99,6 +99,7 @@ def test_one_thread_gives_the_same_bytes_as_two(new_job):
 def test_a_restated_year_revises_only_the_years_it_affects(job):
     job.put("members.csv", member_years(2010, 2011, 2012))
     job.put("survey.csv", bids(years=range(2009, 2015)))
+    job.compute()
     assert [p.release.id for p in pipeline.backfill(job.workspace, 2010, 2012)] == ["2010-r1", "2011-r1", "2012-r1"]
     job.put("members.csv", member_years(2010, 2012) + member_years(2011, scale=2).removeprefix(MEMBER_HEADER))
     job.put("later.csv", member_years(2013))

@@ -15,7 +15,9 @@ def assert_holds_the_tables(path, release):
         header, *rows = book[name].values
         assert list(header) == table.columns
         for row, published in zip(rows, table.rows(), strict=True):
-            assert row == pytest.approx(published, rel=1e-9, abs=1e-6), name
+            assert row == tuple(
+                pytest.approx(v, rel=1e-9, abs=1e-12) if isinstance(v, float) else v for v in published
+            ), name
 
 
 def test_values_are_stored_with_formats_and_a_dictionary(demo):

@@ -26,7 +26,7 @@ def printable(text: str) -> str:
     """Control characters spelt out, so that no name can drive the terminal."""
     return "".join(
         ascii(character)[1:-1]
-        if unicodedata.category(character) in ("Cc", "Cf", "Cs") and character != "\n"
+        if unicodedata.category(character) in ("Cc", "Cf", "Cn", "Cs") and character != "\n"
         else character
         for character in text
     )

@@ -53,6 +53,7 @@ class Checks(Parameters):
 
     min_members: int = Field(default=500, description="A segment-year with fewer is thin")
     min_month_share: Share = Field(default=0.25, description="Least lines per member in a month, over the median's")
+    min_summary_month_share: Share = Field(default=0.5, description="The like warning for claims behind a summary")
     max_blank_share: Share = Field(default=0.05, description="Most claim lines with no amount")
     max_unmatched_share: Share = Field(default=0.05, description="Most dollars in months without coverage")
     max_jump: PositiveFloat = Field(default=0.25, description="Largest change in mean or σ/μ from the year before")

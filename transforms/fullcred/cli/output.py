@@ -95,6 +95,7 @@ def progress() -> Iterator[None]:
             bar = stack.enter_context(
                 Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
             )
+        stack.callback(logger.setLevel, logger.level)
         logger.setLevel(logging.INFO)
         logger.addHandler(reporter := _Reporter(bar))
         stack.callback(logger.removeHandler, reporter)

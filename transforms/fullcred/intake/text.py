@@ -68,7 +68,7 @@ class TextSource:
                     yield Header(next(reader), number, delimiter)
 
     def direct(self, header: Header) -> Scan | None:
-        if self._encoding != _UTF_8 or header.row > 1 or self._has_footer(header):
+        if self._encoding != _UTF_8 or header.row > 1 or self._ends_untidily(header):
             return None
         # DuckDB lets surplus blank fields pass, which would hide an unquoted 1,234.50. So it reads one column more
         # than the header has, with blanks kept apart from padding, and the last real column and the spare are checked.
@@ -89,13 +89,13 @@ class TextSource:
                 return Scan(scan.query, (*scan.notes, "read as cp1252")) if encoding == "cp1252" else scan
         raise self._undecodable()
 
-    def _has_footer(self, header: Header) -> bool:
-        """A totals row can pass for a member's, so it is looked for here."""
+    def _ends_untidily(self, header: Header) -> bool:
+        """DuckDB could take a totals row for a member's, and drops an overlong last line without a word."""
         with self.path.open("rb") as file:
-            file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
-            lines = file.read().decode(errors="replace").splitlines()[1:][-_FOOTER_LINES:]
+            start = file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
+            lines = file.read().decode(errors="replace").strip().splitlines()[1:][-_FOOTER_LINES:]
         rows = ([cell.strip('"') for cell in line.split(header.delimiter)] for line in lines)
-        return any(not_data(cells, header) for cells in rows if "".join(cells).strip())
+        return bool(start and not lines) or any(not_data(cells, header) for cells in rows if "".join(cells).strip())
 
     def _undecodable(self) -> DataError:
         return DataError(

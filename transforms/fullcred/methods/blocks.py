@@ -101,7 +101,9 @@ def pool_blocks(blocks: list[BlockYear], members: pl.DataFrame, point: float) ->
     if not 0 < point < math.inf:
         raise MethodError("The pooling point must be more than 0.")
     if members.select(
-        pl.any_horizontal(pl.col("member_id").is_null(), ~pl.col("claims").is_finite().fill_null(False)).any()
+        pl.any_horizontal(
+            pl.col("member_id").is_null(), ~pl.col("claims").cast(pl.Float64).is_finite().fill_null(False)
+        ).any()
     ).item():
         raise MethodError("Some members' claims have a blank member_id or amount. Fill or drop them.")
     by_member = members.group_by("block", "year", "member_id").agg(pl.col("claims").cast(pl.Decimal(38, 6)).sum())

@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 _BIN_BITS = 10  # bins 0.1% wide lose under a millionth of the variance
 _GRID_SIZES = (2**15, 2**18, 2**21)
 _CELLS_ACROSS = 1500  # cells between the percentiles of interest that make a grid fine enough
+_NEAR_CELLS = 50
 _TAIL_EXPONENT = 16  # at most exp(-16) of the probability lies beyond each end of the grid
 
 
@@ -79,11 +80,16 @@ class Deviations:
         step = (high - low) / (cells - 2 * margin)
         # The grid passes through the median, so that a crowd of equal costs stays one exact atom.
         anchor = self.median
-        position = (self.values - anchor) / step
-        nearest = np.rint(position)
+        distances = self.values - anchor
+        # It also passes through the atom that carries most variance, which makes a case of two costs exact.
+        if (weightiest := abs(distances[np.argmax(self.probabilities * distances**2)])) >= step:
+            step = weightiest / math.floor(weightiest / step)
+        nearest = np.rint(position := distances / step)
         offset = position - nearest
-        # Sharing an atom among three cells keeps its variance as well as its mean, however many draws are added.
-        shares = {-1: offset * (offset - 1) / 2, 0: 1 - offset**2, 1: offset * (offset + 1) / 2}
+        # Splitting an atom between two cells keeps its mean but adds variance, which counts only near the anchor.
+        # There a third cell, with a negative share, keeps the variance too.
+        spilt = np.where(np.abs(position) < _NEAR_CELLS, offset**2, np.abs(offset))
+        shares = {-1: (spilt - offset) / 2, 0: 1 - spilt, 1: (spilt + offset) / 2}
         grid = np.zeros(cells)
         for shift, share in shares.items():
             np.add.at(grid, (nearest.astype(np.int64) + shift) % cells, self.probabilities * share)

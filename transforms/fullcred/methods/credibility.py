@@ -39,25 +39,27 @@ def member_statistics(members: pl.DataFrame, standard: Standard | None = None) -
     members = counted_members(members, ["allowed"])
     cost, months, count, mass = pl.col("allowed"), pl.col("months"), pl.col("count"), pl.col("mass")
 
-    def average(values: pl.Expr) -> float:
-        return _evaluate(members, (mass * values).sum() / mass.sum())
+    whole = _sum(members, mass)
 
-    n = round(_evaluate(members, count.sum()))
-    row: dict[str, float] = {"members": n, "member_months": _evaluate(members, (count * months).sum())}
+    def average(values: pl.Expr) -> float:
+        return _sum(members, mass * values) / whole
+
+    n = round(_sum(members, count))
+    row: dict[str, float] = {"members": n, "member_months": _sum(members, count * months)}
     if n < 2 or (mean := average(cost)) <= 0:
         return pl.from_dicts([row], schema=SCHEMA)
 
     varies = members["allowed"].min() != members["allowed"].max()
     variance = average((cost - mean) ** 2) * n / (n - 1) if varies else 0.0
     cv, exposure = math.sqrt(variance) / mean, average(months)
-    needed = _evaluate(members, full_credibility(pl.lit(cv), pl.lit(exposure), standard))
+    needed = pl.select(full_credibility(pl.lit(cv), pl.lit(exposure), standard)).item()
     row |= {"mean": mean, "std_dev": math.sqrt(variance), "cv": cv, "avg_exposure": exposure}
     row |= {"full_credibility": needed, "low": needed, "high": needed, "coverage": 1.0, "top_member": 0.0}
-    row |= {"zero_share": average(cost == 0), "negative_members": _evaluate(members, count.filter(cost < 0).sum())}
+    row |= {"zero_share": average(cost == 0), "negative_members": _sum(members, count * (cost < 0))}
     if varies:
         # Delta method: each member's influence on the logarithm of the standard.
         influence = ((cost - mean) ** 2 / variance - 1) - 2 * (cost / mean - 1) + (months / exposure - 1)
-        error = math.sqrt(n / (n - 1) * _evaluate(members, ((mass / mass.sum() * influence) ** 2 / count).sum()))
+        error = math.sqrt(n / (n - 1) * _sum(members, (mass / whole * influence) ** 2 / count))
         stretch = math.exp(min(_INTERVAL_Z * error, 100))
         row |= {"low": needed / stretch, "high": needed * stretch}
         row |= {"coverage": _coverage(members, mean, max(1, round(needed / exposure)), standard)}
@@ -74,9 +76,9 @@ def credibility_by_year(members: pl.DataFrame, standard: Standard | None = None)
     return pl.concat(group[keys].head(1).hstack(member_statistics(group, standard)) for group in groups).sort(keys)
 
 
-def _evaluate(members: pl.DataFrame, expression: pl.Expr) -> float:
-    # The streaming engine adds floats in an order that changes from run to run.
-    return float(members.lazy().select(expression).collect(engine="in-memory").item())
+def _sum(members: pl.DataFrame, values: pl.Expr) -> float:
+    # NumPy adds in one fixed order, where polars' order, and so the last bit, depends on its threads.
+    return float(members.select(values).to_series().to_numpy().sum())
 
 
 def _coverage(members: pl.DataFrame, mean: float, draws: int, standard: Standard) -> float:

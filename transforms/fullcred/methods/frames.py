@@ -22,7 +22,6 @@ def counted_members(members: pl.DataFrame, amounts: Sequence[str]) -> pl.DataFra
             raise MethodError(f"{unusable:,} members have a blank, NaN or infinite {name}. Fill or drop them.")
     count, weight = (pl.col(name) if name in numbers else pl.repeat(1.0, pl.len()) for name in ("count", "weight"))
     members = members.with_columns(count=count, mass=count * weight if "weight" in numbers else count)
-    # One chunk, because the order of a float sum follows the chunks.
     return members.filter(pl.col("months") > 0, pl.col("mass") > 0).rechunk()
 
 

@@ -32,7 +32,7 @@ TESTED = pl.Schema(
 
 class BrokenSuite(DataError):
     def __init__(self, suite: str, problem: object) -> None:
-        super().__init__(f"The suite {suite}.yml could not be run: {problem}\nNothing was published. Correct the rule.")
+        super().__init__(f"The suite {suite} could not be run: {problem}\nNothing was published. Correct the rule.")
 
 
 class Meta(BaseModel, extra="forbid"):
@@ -96,13 +96,18 @@ def run_suite(name: str, rows: pl.DataFrame, parameters: Mapping[str, object], f
 
 
 def _finding(meta: Meta, row: dict[str, Any], value: object, bounds: dict[str, Any]) -> dict[str, Any]:
-    words = row | bounds | {"value": value}
+    try:
+        message, detail = (
+            _Blanks().format(text, **row | bounds | {"value": value}) for text in (meta.message, meta.detail)
+        )
+    except (KeyError, ValueError) as error:
+        raise BrokenSuite(f"with {meta.check}", f"its message cannot be filled in ({error}).") from None
     return {
         **{name: row.get(name) for name in ("about", "subject", "sponsor", "year", "as_of")},
         **meta.model_dump(include={"check", "severity", "status", "bound"}),
         "observed": float(value) if isinstance(value, int | float) and math.isfinite(value) else None,
-        "message": _Blanks().format(meta.message, **words),
-        "detail": _Blanks().format(meta.detail, **words),
+        "message": message,
+        "detail": detail,
     }
 
 

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from fullcred import reference
 from fullcred.methods.parameters import SurveyBasis
+from fullcred.plain_text import printable
 
 Spec = dict[str, Any]
 col = pl.col
@@ -102,6 +103,8 @@ def growth(years: pl.DataFrame) -> Markup:
 
 def concentration(latest: pl.DataFrame) -> Markup:
     groups = {"top_thousandth": "Costliest 0.1%", "top_hundredth": "Costliest 1%", "top_tenth": "Costliest 10%"}
+    # The renderer aborts the process on a control character.
+    latest = latest.with_columns(segment=pl.Series([printable(name) for name in latest["segment"]]))
     rows = latest.rename(groups).unpivot(list(groups.values()), index="segment", variable_name="series")
     colour = _series(list(groups.values()), ["#0f3460", BLUE, "#9dbfe4"]) | {"legend": {"columns": 3}}
     bars = _layer(

@@ -1,0 +1,128 @@
+"""The three DAGs under the real scheduler that `fullcred airflow` starts."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import httpx
+import psutil
+import pytest
+from filelock import FileLock
+
+from fullcred import pipeline
+from fullcred.airflow.local import LocalAirflow
+from fullcred.release.reading import list_releases
+from fullcred.release.signing import approvals
+from support import MEMBER_HEADER, bids, member_years
+
+pytestmark = pytest.mark.xdist_group("airflow")
+
+
+def fill(job):
+    job.put("members.csv", member_years(2009, 2010, 2011, 2012) + "STRAY,2013,ma,1,5\n")
+    job.put("survey.csv", bids(sponsors=2))
+
+
+def tables(job):
+    return {release.id: release.manifest["tables"] for release in list_releases(job.workspace)}
+
+
+@pytest.fixture
+def server(job, free_port):
+    port = free_port()
+    process = job.start("airflow", "--port", port, env=os.environ | {"FULLCRED_RETRY_SECONDS": "1"})
+    try:
+        assert process.stdout.readline() == f"Airflow is at http://127.0.0.1:{port}\n"
+        yield process, LocalAirflow(job.workspace, port)
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def test_the_year_under_airflow(job, new_job, server, api_of):
+    process, local = server
+    fill(job), fill(by_hand := new_job())
+    by_hand.refresh()
+    list(pipeline.backfill(by_hand.workspace, 2009, 2011))
+
+    family = psutil.Process(process.pid).children(recursive=True)
+    listening = {
+        c.laddr.ip for child in family if child.is_running() for c in child.net_connections() if c.status == "LISTEN"
+    }
+    assert listening == {"127.0.0.1"}
+    assert httpx.get(f"{local.address}/api/v2/dags", trust_env=False).status_code == 401
+    api = api_of(local)
+
+    # Unpausing starts the run for the year just ended, whose extracts have not come. That is not retried.
+    api.send("PATCH", "dags/annual_refresh", is_paused=False)
+    (scheduled,) = api.finished("annual_refresh", 1)
+    assert int(scheduled["partition_key"]) == int(scheduled["run_after"][:4]) - 1
+    failed = [
+        task
+        for task in api.tasks("annual_refresh", scheduled["dag_run_id"].replace("+", "%2B"))
+        if task["state"] == "failed"
+    ]
+    assert [(task["task_id"], task["try_number"]) for task in failed] == [("check", 1)]
+    assert any(
+        f"No extracts for {scheduled['partition_key']}" in log.read_text()
+        for log in local.home.glob("logs/**/task_id=check/*.log")
+    )
+    assert api.finished("data_quality", 1)[0]["state"] == "success"
+    assert (job.root / "checks/data-quality.html").exists()
+
+    # A busy warehouse is a passing fault, and is retried. The run then waits for its reviewer.
+    job.configure("[run]\nwait_seconds = 0")
+    with FileLock(job.root / "writer.lock"):
+        api.trigger("annual_refresh", "signed", year=2012, ask_for_approval=True)
+        api.until(
+            lambda: any(t["task_id"] == "load" and t["try_number"] > 1 for t in api.tasks("annual_refresh", "signed")),
+            pause=0.2,
+        )
+        job.configure("")
+    api.until(lambda: api.get("dags/annual_refresh/dagRuns/signed/hitlDetails")["total_entries"])
+    api.send(
+        "PATCH",
+        "dags/annual_refresh/dagRuns/signed/taskInstances/approval/-1/hitlDetails",
+        chosen_options=["Approve"],
+        params_input={},
+    )
+    api.finished("annual_refresh", 2)
+    assert [approval.by for approval in approvals(job.workspace, list_releases(job.workspace)[0])] == ["admin"]
+    assert [
+        task["rendered_map_index"] for task in api.tasks("annual_refresh", "signed") if task["task_id"] == "stage"
+    ] == ["members.csv", "survey.csv"]
+
+    # Airflow's own backfill, latest year first; then the backfill DAG, which finds nothing to change.
+    dates = ["--from-date", "2009-01-01", "--to-date", "2011-12-31", "--run-backwards"]
+    subprocess.run(
+        [sys.executable, "-m", "airflow", "backfill", "create", "--dag-id", "annual_refresh", *dates],
+        env=local.environment(),
+        check=True,
+    )
+    runs = api.finished("annual_refresh", 5)
+    assert {(run["partition_key"], run["state"]) for run in runs if run["run_type"] == "backfill"} == {
+        (year, "success") for year in ("2009", "2010", "2011")
+    }
+    api.trigger("backfill", "again", from_year=2009, to_year=2011)
+    assert api.finished("backfill", 1)[0]["state"] == "success"
+    assert {
+        event["extra"].get("release") for event in api.get("assets/events?source_dag_id=backfill")["asset_events"]
+    } == {"2009-r1", "2010-r1", "2011-r1"}
+
+    by_hand.refresh(year=2012)
+    expected = tables(by_hand)
+    assert tables(job) == {name: expected[name] for name in ("2009-r1", "2010-r1", "2011-r1")} | {
+        "2012-r1": expected["2012-r2"]
+    }
+
+    family = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 0
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(family, timeout=5)[1])
+
+
+def test_a_stray_row_does_not_mean_that_a_year_has_come(job):
+    job.put("members.csv", MEMBER_HEADER + "STRAY,2013,ma,1,5\n")
+    with pytest.raises(pipeline.DataError, match="2013 have not come"):
+        pipeline.require_arrived(job.compute(year=2013))
