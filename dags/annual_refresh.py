@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from airflow.providers.standard.operators.hitl import ApprovalOperator
+from airflow.providers.standard.operators.trigger_dagrun import TriggerDagRunOperator
 from airflow.sdk import CronPartitionTimetable, Param, dag, get_current_context, task
 
 from fullcred.airflow import wiring
@@ -48,7 +49,7 @@ def annual_refresh() -> None:
         with wiring.workspace() as workspace:
             return str(pipeline.stage(workspace, pipeline.Found(Path(path), named=False)).path)
 
-    @task(trigger_rule="none_failed", outlets=[wiring.EXTRACTS])  # an empty inbox skips staging, and not the rest
+    @task(trigger_rule="none_failed")  # an empty inbox skips staging, and not the rest
     def load(paths: list[str] | None) -> int | None:
         from fullcred import pipeline
 
@@ -93,7 +94,10 @@ def annual_refresh() -> None:
         with wiring.workspace() as workspace:
             signing.approve(workspace, reading.find_release(workspace, release_id), answer["responded_by_user"]["name"])
 
-    release_id = publish(compute(check(load(stage.expand(path=find_extracts())))))
+    year = load(stage.expand(path=find_extracts()))
+    release_id = publish(compute(check(year)))
+    # Not by an asset: a scheduled run's events carry its year, and Airflow starts no unpartitioned DAG from those.
+    year >> TriggerDagRunOperator(task_id="start_data_quality", trigger_dag_id="data_quality")
     approval = ApprovalOperator(
         task_id="approval",
         subject="Approve release {{ ti.xcom_pull(task_ids='publish') }}?",

@@ -11,7 +11,7 @@ from fullcred.airflow import wiring
 
 
 @dag(
-    schedule=[wiring.EXTRACTS],
+    schedule=None,
     max_active_runs=1,
     is_paused_upon_creation=False,
     default_args=wiring.RETRIES,

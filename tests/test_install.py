@@ -42,7 +42,7 @@ def test_it_installs_from_git(tmp_path):
 
 
 def installed(folder, requirement):
-    """A new environment with fullcred alone in it. It borrows the libraries, but not the editable install, of this one."""
+    """A new environment with fullcred alone in it. It borrows this one's libraries, but not its editable install."""
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "env"], check=True)
     python = folder / "env/bin/python"
     subprocess.run([UV, "pip", "install", "--quiet", "--no-deps", "--python", python, requirement], check=True)

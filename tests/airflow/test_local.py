@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import httpx
 import psutil
@@ -81,6 +82,7 @@ def test_the_year_under_airflow(job, new_job, server, api_of):
         )
         job.configure("")
     api.until(lambda: api.get("dags/annual_refresh/dagRuns/signed/hitlDetails")["total_entries"])
+    time.sleep(5)  # Airflow asks again if it is answered before the asking task has left its worker
     api.send(
         "PATCH",
         "dags/annual_refresh/dagRuns/signed/taskInstances/approval/-1/hitlDetails",

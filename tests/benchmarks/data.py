@@ -33,11 +33,15 @@ def claims_year(root: Path, lines: int, members: int, year: int = 2023) -> Path:
     )
     _write(
         folder / "claims.csv",
-        f"""SELECT printf('C{year % 100}%09d', claim) AS claim_id, n % 3 + 1 AS line,
-            printf('M%08d', floor(pow(u(claim, 5), 2.5) * {members} * 0.45 + u(claim, 8) * {members} * 0.551)::BIGINT) AS member_id,
-            make_date({year}, 1, 1) + floor(u(claim, 6) * 365)::INTEGER AS service_date,
+        f"""WITH line AS (
+            SELECT if(i % 1000 = 999, i // 2000 * 1000, i) AS n, n // 3 AS claim, claim + {year * 10**9} AS seed
+            FROM range({lines}) AS t(i)
+        )
+        SELECT printf('C{year % 100}%09d', claim) AS claim_id, n % 3 + 1 AS line,
+            printf('M%08d', floor((pow(u(seed, 5), 2.5) * 0.45 + u(seed, 8) * 0.551) * {members})::INT) AS member_id,
+            make_date({year}, 1, 1) + floor(u(seed, 6) * 365)::INTEGER AS service_date,
             (20 * pow(u(n, 7), -0.62) + 60 * u(n, 9))::DECIMAL(12, 2) AS allowed
-        FROM (SELECT if(i % 1000 = 999, i // 2 // 1000 * 1000, i) AS n, n // 3 + {year} * 1000000000::BIGINT AS claim FROM range({lines}) AS t(i))""",
+        FROM line""",
     )
     return folder
 

@@ -31,12 +31,14 @@ def test_help_has_an_example(cli, command):
 
 
 def test_the_command_starts_without_the_heavy_libraries():
-    program = "import sys, fullcred.cli; print(*{'polars', 'duckdb', 'pydantic', 'numpy', 'airflow', 'rich'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
+    program = "import sys, fullcred.cli; print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert not {"polars", "duckdb", "pydantic", "numpy", "airflow", "rich"} & set(imported)
 
 
 def test_init_writes_the_defaults_in_a_private_workspace(cli, tmp_path):
-    assert cli("init", "--workspace", root := tmp_path / "new").status == 0
+    root = tmp_path / "new"
+    assert cli("init", "--workspace", root).status == 0
     assert Workspace.locate(root).settings == Settings()
     assert not root.stat().st_mode & stat.S_IRWXO
     text = (root / "fullcred.toml").read_text()
@@ -195,7 +197,8 @@ def test_rebate_options(cli, job, demo, tmp_path):
     )
     (large := tmp_path / "large.csv").write_text("block,year,member_id,claims\nA,2020,x,90000\n")
     job.configure(
-        '[rebate.rules.state]\nstandard = 0.9\ntable = [[1, 0.1], [5001, 0.05]]\ninterpolate = false\n[rebate.weights]\nby = "deductible"\ntable = [[2000, 0.5]]'
+        "[rebate.rules.state]\nstandard = 0.9\ntable = [[1, 0.1], [5001, 0.05]]\ninterpolate = false\n"
+        '[rebate.weights]\nby = "deductible"\ntable = [[2000, 0.5]]'
     )
 
     def found(*arguments, on=job):

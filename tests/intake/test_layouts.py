@@ -13,7 +13,7 @@ from fullcred.intake.layouts import LAYOUTS
 from fullcred.starter import write_starter_files
 from support import MEMBER_HEADER, Job, bids, member_years, outcomes
 
-MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEPT OCT NOV DEC".split()
+MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEPT", "OCT", "NOV", "DEC"]
 
 
 def test_a_layout_is_one_declaration_and_one_sql_file():
@@ -56,7 +56,13 @@ def test_wildcards_in_a_path_stay_text(tmp_path):
 
 def test_one_file_can_hold_two_cohorts(job):
     job.put("people.csv", "member_id,age,allowed\nA,64,1\nB,65,2\n")
-    entry = '[[layout]]\nmatch = "people.csv"\nkind = "member_year"\nconstants = {{ year = 2020, months = 11.5, segment = "{}" }}\nfilter = {{ age = {} }}\n'
+    entry = """
+        [[layout]]
+        match = "people.csv"
+        kind = "member_year"
+        constants = {{ year = 2020, months = 11.5, segment = "{}" }}
+        filter = {{ age = {} }}
+    """
     job.configure(entry.format("young", "{ max = 64 }") + entry.format("old", "{ min = 65 }"))
     job.compute()
     assert job.members() == {("young", 2020, "A"): (11.5, 1), ("old", 2020, "B"): (11.5, 2)}
@@ -124,7 +130,8 @@ def test_both_mbsf_spellings_with_hmo_and_esrd_months(job, names):
             name.format(n=n, month=month): value for n, (month, value) in enumerate(zip(MONTHS, values, strict=True), 1)
         }
     job.put("mbsf.csv", "|".join(row) + "\n" + "|".join(row.values()) + "\n")
-    institutional = "BENE_ID|CLM_ID|CLM_LINE_NUM|CLM_THRU_DT|CLM_PMT_AMT|NCH_PRMRY_PYR_CLM_PD_AMT|NCH_BENE_IP_DDCTBL_AMT|CLM_PASS_THRU_PER_DIEM_AMT|CLM_UTLZTN_DAY_CNT\n"
+    institutional = "BENE_ID|CLM_ID|CLM_LINE_NUM|CLM_THRU_DT|CLM_PMT_AMT|NCH_PRMRY_PYR_CLM_PD_AMT|"
+    institutional += "NCH_BENE_IP_DDCTBL_AMT|CLM_PASS_THRU_PER_DIEM_AMT|CLM_UTLZTN_DAY_CNT\n"
     job.put(
         "inpatient.csv", institutional + "".join(f"-1|-9|{line}|10-Oct-2015|1000|200|30|2|2\n" for line in (1, 2, 3))
     )

@@ -5,6 +5,7 @@ import json
 import os
 import random
 import zipfile
+from itertools import pairwise
 
 import polars as pl
 import pytest
@@ -66,7 +67,7 @@ def test_row_order_and_the_split_into_files_change_no_byte(new_job, demo, seed):
         files = [path.read_text().splitlines(keepends=True) for path in (demo.root / "inbox").glob(pattern)]
         draw.shuffle(rows := [row for file in files for row in file[1:]])
         cuts = [0, *sorted(draw.sample(range(1, len(rows)), 2)), len(rows)]
-        for start, end in zip(cuts, cuts[1:], strict=False):
+        for start, end in pairwise(cuts):
             job.put(f"{pattern.strip('*')}{start}.csv", files[0][0] + "".join(rows[start:end]))
     assert table_files(job.refresh()) == table_files(demo.release)
 

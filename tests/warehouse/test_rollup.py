@@ -86,16 +86,37 @@ REPEATS = {
     "rebill delivered twice": ([[line(100), line(100, "reversal"), line(100)]] * 2, "", 100, {}),
     "rebill without codes": ([[line(100), line(-100), line(100)]], "", 100, {"conflicting_lines": 300}),
     "rebill in a later file": ([[line(100)], [line(100, "reversal"), line(100)]], "", 0, {"doubtful_repeats": 100}),
-    "no line number": ([[line(100, number="")] * 2] * 2, "", 200, {"doubtful_repeats": 100, "repeated_claim_totals": 100}),
+    "no line number": (
+        [[line(100, number="")] * 2] * 2,
+        "",
+        200,
+        {"doubtful_repeats": 100, "repeated_claim_totals": 100},
+    ),
     "no claim id": ([[line(100, claim="")] * 2, [line(100, claim="")]], "", 300, {"doubtful_repeats": 100}),
     "different amounts": ([[line(100), line(120)]], "", 220, {"conflicting_lines": 220}),
     "claim total": ([THRICE], "", 27_000, {"repeated_claim_totals": 18_000}),
-    "claim total once": ([[*THRICE, line(5, claim="C2"), line(5, claim="C2", number=2), line(6, claim="C2", number=3)]], ONCE, 9_016, {}),
+    "claim total once": (
+        [[*THRICE, line(5, claim="C2"), line(5, claim="C2", number=2), line(6, claim="C2", number=3)]],
+        ONCE,
+        9_016,
+        {},
+    ),
     "claim total across years": ([[line(9000), line(9000, number=2, day="2013-01-02")]], ONCE, 9_000, {}),
-    "replacement": ([[line(100, paid="2012-04-01"), line(90, "adjustment", paid="2012-05-01"), line(80, "adjustment", paid="2012-06-01")]], REPLACE, 80, {}),
+    "replacement": (
+        [
+            [
+                line(100, paid="2012-04-01"),
+                line(90, "adjustment", paid="2012-05-01"),
+                line(80, "adjustment", paid="2012-06-01"),
+            ]
+        ],
+        REPLACE,
+        80,
+        {},
+    ),
     "replacement after reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], REPLACE, 80, {}),
     "replacement across years": ([[line(100)], [line(80, "adjustment", day="2013-01-02")]], REPLACE, 80, {}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", REPEATS)

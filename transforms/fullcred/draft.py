@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
 
 import polars as pl
 
@@ -36,6 +38,12 @@ class Draft:
         raise DataError("\n".join([*listed, *more, "Nothing was published. `fullcred check` reports every finding."]))
 
 
+def write_parquet(frame: pl.DataFrame, path: Path) -> None:
+    """Through memory, because polars reports a full disk as a malformed file."""
+    frame.write_parquet(content := BytesIO())
+    path.write_bytes(content.getvalue())
+
+
 def kept(workspace: Workspace, key: str, build: Callable[[], Draft]) -> Draft:
     """The draft with this key, built now if an earlier step has not left it."""
     folder = workspace.drafts / key
@@ -47,7 +55,7 @@ def kept(workspace: Workspace, key: str, build: Callable[[], Draft]) -> Draft:
         (unfinished := scratch / key).mkdir()
         (unfinished / "year").write_text(str(draft.year))
         for name, frame in draft.frames.items():
-            frame.write_parquet(unfinished / f"{name}.parquet")
+            write_parquet(frame, unfinished / f"{name}.parquet")
         workspace.drafts.mkdir(exist_ok=True)
         durable.move_folder(unfinished, folder)
     return draft

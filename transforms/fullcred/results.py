@@ -103,9 +103,8 @@ def _rbc_tables(plans: pl.DataFrame, basis: RbcBasis) -> dict[str, pl.DataFrame]
 def _factor_profile(tables: dict[str, pl.DataFrame], basis: RbcBasis, year: int) -> pl.DataFrame:
     small, large, supplemental = indications(tables["rbc_scenarios"], tables["sponsor_experience"], basis).values()
     gap = None if small.value is None or large.value is None else small.value - large.value
-    return pl.select(
+    return pl.DataFrame({"year": year}).with_columns(
         **about("input", pl.lit("RBC factors")),
-        year=year,
         small_sponsors=small.sponsors,
         large_sponsors=large.sponsors,
         supplemental_sponsors=supplemental.sponsors,

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from fullcred import durable
 from fullcred.intake import layouts
-from fullcred.intake.fields import FLAG, NUMBER, SHARE, YEAR
+from fullcred.intake.fields import FLAG, NUMBER, SHARE, YEAR, Type
 from fullcred.settings import Settings
 from fullcred.workspace import Workspace
 
@@ -53,11 +53,12 @@ _INSTRUCTIONS = (
     "Leave an unknown basic amount blank: do not enter 0. A blank supplemental amount counts as 0.",
 )
 _TEMPLATE_ROWS = 5000
-_VALIDATION = {
+_VALIDATION: dict[Type, dict[str, object]] = {
     YEAR: {"validate": "integer", "criteria": "between", "minimum": 2006, "maximum": 2199},
     NUMBER: {"validate": "decimal", "criteria": "between", "minimum": -1e12, "maximum": 1e12},
     SHARE: {"validate": "decimal", "criteria": "between", "minimum": -0.5, "maximum": 2},
     FLAG: {"validate": "list", "source": ["Y", "N"]},
+    layouts.UNITS: {"validate": "list", "source": ["pmpm", "dollars"]},
 }
 
 
@@ -122,12 +123,7 @@ def _survey_workbook() -> bytes:
             number_format = {YEAR: "0", NUMBER: "#,##0.00", SHARE: "0.00%"}.get(field.type, "@")
             bids.set_column(column, column, 16, book.add_format({"num_format": number_format}))
             bids.write_string(0, column, field.aliases[0], header)
-            rule = (
-                {"validate": "list", "source": ["pmpm", "dollars"]}
-                if field.name == "amounts"
-                else _VALIDATION.get(field.type)
-            )
-            if rule:
+            if rule := _VALIDATION.get(field.type):
                 bids.data_validation(
                     1, column, _TEMPLATE_ROWS, column, rule | {"error_message": f"Enter {field.type.expected}."}
                 )

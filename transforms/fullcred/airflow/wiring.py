@@ -16,7 +16,6 @@ from fullcred.workspace import Workspace
 if TYPE_CHECKING:
     from fullcred.warehouse.store import Warehouse
 
-EXTRACTS = Asset("fullcred_extracts")
 RELEASE = Asset("fullcred_release")
 RETRIES = {"retries": 3, "retry_delay": timedelta(seconds=float(os.environ.get("FULLCRED_RETRY_SECONDS", 120)))}
 

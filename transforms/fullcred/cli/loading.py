@@ -194,9 +194,7 @@ def _announce(published: "Published") -> None:
     if is_new:
         findings = release.table("findings")
         left_out, warnings = (findings.filter(severity=severity).height for severity in ("exclude", "warn"))
-        say(
-            f"Published {release.id}{label}. Findings: {left_out:,} exclude, {warnings:,} warn; see `fullcred show findings`."
-        )
+        say(f"Published {release.id}{label}. Exclusions: {left_out:,}. Warnings: {warnings:,}.")
     else:
         say(f"Nothing has changed: {release.id}{label} stands.")
     say(f"Report: {release.folder / REPORT}")

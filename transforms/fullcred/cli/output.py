@@ -57,8 +57,8 @@ def _lines(rows: Sequence[Mapping[str, Any]], units: Mapping[str, Unit], keys: i
     for panel in panels:
         if panel is not panels[0]:
             yield ""
-        for row, cells in zip([{}, {}, *rows], zip(*panel, strict=True), strict=True):
-            yield _GAP.join(cells).rstrip()
+        for row, across in zip([{}, {}, *rows], zip(*panel, strict=True), strict=True):
+            yield _GAP.join(across).rstrip()
             if panel is panels[-1]:
                 for prose in (row.get(name) for name in _PROSE if name in units):
                     yield from textwrap.wrap(

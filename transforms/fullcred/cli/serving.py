@@ -27,8 +27,7 @@ def airflow(
     local = LocalAirflow(Workspace.locate(root, settings), port)
     note("Starting Airflow...")
     with suppress(KeyboardInterrupt), local.running():
-        say(
-            f"Airflow is at {local.address}\nLog in as {local.user} with the password in {local.password_file}\nCtrl-C stops it."
-        )
+        say(f"Airflow is at {local.address}")
+        say(f"Log in as {local.user} with the password in {local.password_file}\nCtrl-C stops it.")
         local.wait()
     note("Airflow has stopped.")

@@ -31,7 +31,7 @@ _BENEFIT = choice("medical or drug", {"'medical'": ("medical",), "'drug'": ("dru
 _ADJUSTMENT = choice(
     "original, reversal or adjustment", {f"'{word}'": (word,) for word in ("original", "reversal", "adjustment")}
 )
-_UNITS = choice("pmpm or dollars", {"'pmpm'": ("pmpm",), "'dollars'": ("dollars",)})
+UNITS = choice("pmpm or dollars", {"'pmpm'": ("pmpm",), "'dollars'": ("dollars",)})
 _FINAL = choice("F, a final-action claim (a [[layout]] filter leaves out the others)", {"true": ("F",)})
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEPT", "OCT", "NOV", "DEC")
 
@@ -117,7 +117,7 @@ SURVEY = Layout(
         optional("induced_utilization", SHARE, "Induced Utilization Adjustment"),
         optional("gap_coverage", TEXT, "Type of Gap Coverage"),
         optional("expected_profit", SHARE, "Expected profit"),
-        optional("amounts", _UNITS, "Amounts"),
+        optional("amounts", UNITS, "Amounts"),
         *(
             field
             for n in range(1, 9)

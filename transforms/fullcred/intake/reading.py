@@ -91,7 +91,7 @@ class _TableReader:
             return self._write(scan), [*scan.notes, *conventions.notes, *self.match.near_misses()]
         except (*_UNTIDY, duckdb.OutOfRangeException):  # DuckDB's own words would quote the row
             raise DataError(
-                f"{self.source.name} is damaged, or holds an amount of a trillion or more. Check it, or export it again."
+                f"{self.source.name} is damaged, or holds an amount of a trillion or more. Export it again."
             ) from None
 
     def _write(self, scan: Scan) -> Part:

@@ -105,7 +105,8 @@ def _nearness(match: Match) -> tuple[float, int]:
 def _match(
     layout: Layout, header: Header, positions: dict[str, list[int]], mapping: Mapping, year: str | None
 ) -> Match:
-    columns, missing = {}, []
+    columns: dict[str, list[int]] = {}
+    missing: list[str] = []
     constants = {name: str(value) for name, value in mapping.constants.items()}
 
     def locate(names: Sequence[str]) -> list[int]:

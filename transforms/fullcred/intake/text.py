@@ -77,7 +77,8 @@ class TextSource:
         return Scan(
             f"FROM read_csv({path_literal(self.path)}, columns = {{{types}}}, delim = {literal(header.delimiter)}, "
             "header = true, auto_detect = false, quote = '\"', escape = '\"', compression = 'none', "
-            f"hive_partitioning = false, null_padding = true, nullstr = chr(1), max_line_size = {limits.LINE_CHARACTERS}) "
+            "hive_partitioning = false, null_padding = true, nullstr = chr(1), "
+            f"max_line_size = {limits.LINE_CHARACTERS}) "
             f"WHERE CASE WHEN c{width - 1} IS NOT NULL AND c{width} IS NULL THEN true ELSE error('ragged') END"
         )
 

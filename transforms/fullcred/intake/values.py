@@ -65,7 +65,7 @@ def _constant(connection: Connection, match: Match, field: Field) -> str:
     value = field.type.reader.format(literal(text))
     if first_row(connection, f"SELECT {value} IS NULL")[0]:
         raise UsageError(
-            f'The [[layout]] entry for "{match.mapping.match}": the constant {field.name} must be {field.type.expected}.'
+            f'The [[layout]] entry for "{match.mapping.match}": {field.name} must be {field.type.expected}.'
         )
     return value
 
@@ -78,9 +78,8 @@ def row_filter(match: Match, *, strict: bool = False) -> str:
         if not isinstance(wanted, Range):
             texts = [literal(str(value).lower()) for value in wanted]
             numbers = [str(value) for value in wanted if type(value) in (int, float)] or ["NULL"]
-            tests.append(
-                f"(coalesce(lower(read_id({cell})), '') IN ({', '.join(texts)}) OR read_number({cell}) IN ({', '.join(numbers)}))"
-            )
+            as_text = f"coalesce(lower(read_id({cell})), '') IN ({', '.join(texts)})"
+            tests.append(f"({as_text} OR read_number({cell}) IN ({', '.join(numbers)}))")
             continue
         value = _Cell(_ranged(name, wanted), match.filters[name], cell).read(strict)
         bounds = {">=": wanted.min, "<=": wanted.max}
@@ -138,9 +137,9 @@ def _shown(connection: Connection, match: Match, rows: str, place: int, column: 
     ]
     if len(value) > _SHOWN_CHARACTERS or column in ids:
         return "something else"
-    value = value.replace("\0", "")
+    text = literal(value.replace("\0", ""))
     for id_column in ids:
-        held = f"c{id_column} = {literal(value)} OR (length(c{id_column}) > 3 AND contains({literal(value)}, c{id_column}))"
+        held = f"c{id_column} = {text} OR (length(c{id_column}) > 3 AND contains({text}, c{id_column}))"
         if first_row(connection, f"SELECT count(*) FROM ({rows}) WHERE {held}")[0]:
             return "an id"
     return f'"{value}"'

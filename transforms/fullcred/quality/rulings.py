@@ -93,7 +93,7 @@ class Rulings:
             return [*exclusions, row]
         if not computable:
             if decision.about != "sponsor":
-                problem = f"decisions.toml says {decision.label}, but its figures cannot be computed. Correct the data, or remove the decision."
+                problem = "Its figures cannot be computed. Correct the data, or take this out of decisions.toml."
                 self._findings.append(stop("impossible_decision", decision.label, problem))
             return exclusions
         for finding in findings:

@@ -126,7 +126,7 @@ def _load(name: str, folder: Path, parameters: Mapping[str, object]) -> list[Rul
         ):
             raise BrokenSuite(
                 name,
-                f"{meta.check} repeats a name, follows an unknown check, or has a status that does not fit its severity.",
+                f"{meta.check} repeats a name, follows an unknown check, or has the wrong status for its severity.",
             )
         earlier.add(meta.check)
         for key, value in rule.kwargs.items():

@@ -15,9 +15,10 @@ _PLAN = re.compile(r"(?<![A-Za-z0-9])([A-Za-z]\d{4})(?:[-_ /](\d{3})(?:[-_ /](\d
 _TOKEN = re.compile(r"\w+(?:[-./]\w+)*")
 _FILE = re.compile(r"[^\s\"'(]+\.(?:csv|tsv|txt|dat|xls[xm]?|parquet|sas7bdat|xpt|zip|gz)\b", re.IGNORECASE)
 _PLAN_NUMBER = re.compile(r"(?i)\b(plan|pbp)( id| number)? #?\d{3}\b")
-_COMMON_WORDS = frozenset(
-    "and the for inc llc corp company corporation group health healthcare care insurance life plan plans "
-    "drug prescription pharmacy medicare services part sponsor".split()
+_COMMON_WORDS = (
+    {"and", "the", "for", "inc", "llc", "corp", "company", "corporation", "group", "services", "sponsor"}
+    | {"health", "healthcare", "care", "insurance", "life", "plan", "plans"}
+    | {"drug", "prescription", "pharmacy", "medicare", "part"}
 )
 _SHORTEST_ID = 3
 _OPEN_CONSTANTS = ("year", "bid_year", "segment", "months", "benefit", "coverage", "esrd", "amounts", "weight")

@@ -60,7 +60,8 @@ def table_differences(name: str, before: "pl.DataFrame", after: "pl.DataFrame") 
             was, now = (rows.get(identity, {}).get(column) for rows in (old, new))
             yield Difference(name, label, column, was, now, table.units[column])
         else:
-            yield Difference(name, label, "(row)", *("present" if identity in rows else None for rows in (old, new)))
+            was, now = ("present" if identity in rows else None for rows in (old, new))
+            yield Difference(name, label, "(row)", was, now)
 
 
 def cause_differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Difference]:

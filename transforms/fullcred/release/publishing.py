@@ -12,7 +12,7 @@ from typing import Any
 import polars as pl
 
 from fullcred import __version__, durable, resources
-from fullcred.draft import Draft
+from fullcred.draft import Draft, write_parquet
 from fullcred.engine import literal, parquet_scan
 from fullcred.errors import DataError
 from fullcred.methods.guideline import BID_LAG
@@ -73,7 +73,7 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
         (folder := scratch / release.id).mkdir()
         for name, frame in tables.items():
             (folder / f"{name}.csv").write_bytes(texts[name])
-            frame.write_parquet(folder / f"{name}.parquet")
+            write_parquet(frame, folder / f"{name}.parquet")
         write_workbook(folder / WORKBOOK, tables, manifest, warehouse.settings)
         (folder / REPORT).write_text(release_report(tables, manifest, warehouse.settings, previous), encoding="utf-8")
         _seal(folder, manifest)

@@ -184,7 +184,7 @@ def factors(table: pl.DataFrame) -> Markup:
     rows = table.filter(col("indicated").is_not_null()).unpivot(
         ["current", "indicated"], index="factor", variable_name="series"
     )
-    position = {
+    position: dict[str, Spec] = {
         "y": {"field": "factor", "type": "nominal", "title": None, "sort": None},
         "yOffset": {"field": "series"},
         "x": _number("value", None, ".2f"),

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
+from fullcred.methods.experience import SUPPLEMENTAL_COSTS
 from fullcred.methods.factors import FACTOR_GROUPS
 from fullcred.methods.parameters import Lookup
 from fullcred.settings import Settings
@@ -84,7 +85,7 @@ class Formulas:
             "basic_revenue": "{cms_payment}+{basic_member_premium}+{li_premium_subsidy}",
             "target_basic": "{basic_revenue}*{target_loss_ratio}",
             "adjusted_basic": "{basic_net_plan_liability}/{induced_utilization}",
-            "total_paid": "{basic_net_plan_liability}+{supplemental_cost_sharing_reduction}+{net_supplemental_drug_cost}",
+            "total_paid": "{basic_net_plan_liability}+" + "+".join(f"{{{cost}}}" for cost in SUPPLEMENTAL_COSTS),
             "supplemental_liability": "{total_paid}-{adjusted_basic}",
             "target_supplemental": "{supplemental_member_premium}*{target_loss_ratio}",
             "ae_supplemental": "{supplemental_liability}/{target_supplemental}",
@@ -105,14 +106,13 @@ class Formulas:
 
         usable = ("member_months", "basic_revenue", "target_basic", "adjusted_basic", "corridor_payment")
         liability = total("supplemental_liability", "used", supplemental_member_premium='"<>0"')
+        paid, target = total("total_paid", "used"), total("target_basic", "used")
         return (
             {column: total(column, "<>excluded") for column in usable}
             | {column: total(column, "used") for column in ("supplemental_member_premium", "target_supplemental")}
             | _BASIC_RATIOS
             | {"ae_supplemental": f"{liability}/{{target_supplemental}}"}
-            | {
-                "ae_combined": f"{total('total_paid', 'used')}/({total('target_basic', 'used')}+{{target_supplemental}})"
-            }
+            | {"ae_combined": f"{paid}/({target}+{{target_supplemental}})"}
         )
 
     def _losses(self, row: Row) -> dict[str, str]:
@@ -145,8 +145,9 @@ class Formulas:
                 f"{cell('indicated', f'{factor}_net')}/(1-{cell('current', 'discount_reinsurance_corridor')})"
             )
         if factor == "supplemental" and self._recent:
+            years = self._range("sponsor_experience", "year")
             target, premium = (
-                f'SUMIF({self._range("sponsor_experience", "year")},">={self._recent[0]}",{self._range("sponsor_experience", column)})'
+                f'SUMIF({years},">={self._recent[0]}",{self._range("sponsor_experience", column)})'
                 for column in ("target_supplemental", "supplemental_member_premium")
             )
             formulas["indicated"] += f"*{target}/{premium}"

@@ -81,9 +81,6 @@ def _open_points(tables: Tables) -> Iterator[tuple[str, str]]:
             yield "rbc", f"{words}: {', '.join(names)}."
     undecided = tables["findings"].filter(col("decision").is_null())
     if left_out := undecided.filter(severity="exclude").select("subject", "year").n_unique():
-        yield (
-            "quality",
-            f"Confirm what the checks left out: {left_out:,} plan-year{'s' * (left_out > 1)} or segment-year{'s' * (left_out > 1)}.",
-        )
+        yield "quality", f"Confirm the {left_out:,} exclusion{'s' * (left_out > 1)} that the checks made."
     if warnings := undecided.filter(severity="warn").height:
         yield "quality", f"Read {warnings:,} warning{'s' * (warnings > 1)}."

@@ -59,6 +59,5 @@ def _rows_of(segment: str, year: int) -> str:
 def _members(warehouse: Warehouse, segment: str, year: int, columns: dict[str, str]) -> pl.DataFrame:
     """Without ids and in one fixed order, so that no sum depends on how the rows arrived. Equal members share a row."""
     amounts = ", ".join(f"{column} AS {name}" for name, column in columns.items())
-    return warehouse.frame(
-        f"SELECT {amounts}, months, weight, count(*)::DOUBLE AS count {_rows_of(segment, year)} GROUP BY ALL ORDER BY ALL"
-    )
+    select = f"SELECT {amounts}, months, weight, count(*)::DOUBLE AS count"
+    return warehouse.frame(f"{select} {_rows_of(segment, year)} GROUP BY ALL ORDER BY ALL")

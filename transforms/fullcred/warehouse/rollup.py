@@ -163,7 +163,7 @@ def _staged_view(warehouse: Warehouse, kind: str, files: list[Staged]) -> None:
             raise DataError(
                 f"The staged rows of {file.name} are gone from the workspace. Load that file again, or forget it."
             )
-    selects = []
+    selects: list[str] = []
     for layout in sorted({file.part.layout for file in files}):
         paths = [file.path for file in files if file.part.layout == layout]
         first_number = len(selects) * len(files)

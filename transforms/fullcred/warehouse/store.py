@@ -36,7 +36,8 @@ class Warehouse:
         return self.workspace.settings
 
     def frame(self, query: str) -> "pl.DataFrame":
-        return self.connection.sql(query).pl()
+        rows: pl.DataFrame = self.connection.sql(query).pl()
+        return rows
 
     def append(self, table: str, rows: "pl.DataFrame") -> None:
         self.connection.register("new_rows", rows.to_arrow())

@@ -14,7 +14,7 @@ _SORT_COPIES = 2
 
 
 def find_suspects(warehouse: Warehouse, keys: str, most_rows: int) -> None:
-    """Fill the temporary table `suspect`. `keys` gives a family and hashes of details, blank where they do not apply."""
+    """Fill the temporary table `suspect`. `keys` gives a family and hashes of details, blank where none applies."""
     connection = warehouse.connection
     connection.execute("CREATE OR REPLACE TEMP TABLE suspect (family UBIGINT)")
     if not most_rows:

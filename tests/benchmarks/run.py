@@ -1,0 +1,153 @@
+"""Whole processes, run in turn, with median times and peak memory. docs/performance.md has the results.
+
+Usage: run.py [--runs N] [--data FOLDER] [SECTION...]
+"""
+
+import argparse
+import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+
+HERE = Path(__file__).parent
+FULLCRED = Path(sys.executable).with_name("fullcred")
+LINES, MEMBERS = 20_000_000, 500_000
+
+
+class Bench:
+    def __init__(self, folder, runs):
+        self.folder, self.runs = folder.resolve(), runs
+        self.workspace = self.folder / "workspace"
+        self.measured = defaultdict(list)
+
+    def data(self, function, *arguments):
+        """Made in another process, whose memory a child's peak would otherwise inherit."""
+        program = f"import data; print(data.{function}(data.Path({str(self.folder)!r}), *{arguments}))"
+        return Path(subprocess.check_output([sys.executable, "-c", program], cwd=HERE, text=True).strip())
+
+    def run(self, name, *command):
+        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+            started = time.perf_counter()
+            _, status, usage = os.wait4(subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors).pid, 0)
+            self.measured[name].append((time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9))
+            output.seek(0), errors.seek(0)
+            if status:
+                sys.exit(f"{name} failed:\n{errors.read()}")
+            return output.read()
+
+    def fullcred(self, name, *arguments, fresh=False):
+        if fresh:
+            shutil.rmtree(self.workspace, ignore_errors=True)
+        return self.run(name, FULLCRED, *arguments, "--workspace", self.workspace)
+
+    def report(self, base, *names):
+        def seconds(name):
+            return [taken for taken, _ in self.measured[name]]
+
+        for name in names:
+            taken, peak = seconds(name), max(memory for _, memory in self.measured[name])
+            ratio = f"{median(taken) / median(seconds(base)):6.2f} × {base}" if base else ""
+            print(
+                f"{name:<34}{median(taken):7.2f} s ({min(taken):.2f}-{max(taken):.2f}) {peak:5.2f} GB  {ratio}",
+                flush=True,
+            )
+
+    def first_refresh(self):
+        if not self.measured["first refresh"]:
+            self.fullcred("first refresh", "refresh", self.data("claims_year", LINES, MEMBERS), fresh=True)
+
+
+def peers(bench):
+    folder, names = bench.data("claims_year", LINES, MEMBERS), ("floor", "duckdb", "polars", "pandas")
+    time.sleep(2)  # a file this new would be hashed twice, in case it is still being written
+    for _ in range(bench.runs):
+        answers = {name: bench.run(name, sys.executable, HERE / "peers.py", name, folder) for name in names}
+        bench.fullcred("first refresh", "refresh", folder, fresh=True)
+        assert bench.fullcred("nothing changed", "refresh", folder).startswith("Nothing has changed")
+        header, row = bench.fullcred("show", "show", "credibility_by_year", "--format", "csv").splitlines()
+        cv = float(row.split(",")[header.split(",").index("cv")])
+        assert all(math.isclose(float(answers[name]), cv, rel_tol=1e-9) for name in names[1:]), (answers, cv)
+    print(f"Every program gives σ/μ = {cv:.9f}")
+    bench.report("duckdb", *names, "first refresh")
+    bench.report("first refresh", "floor", "pandas", "nothing changed")
+
+
+def sixth_year(bench):
+    *earlier, last = (bench.data("claims_year", LINES, MEMBERS, year) for year in range(2018, 2024))
+    bench.fullcred("five years", "refresh", *earlier, fresh=True)
+    five = bench.workspace.rename(bench.folder / f"five-years-{os.getpid()}")
+    for _ in range(bench.runs):
+        bench.fullcred("one year alone", "refresh", last, fresh=True)
+        shutil.rmtree(bench.workspace)
+        shutil.copytree(five, bench.workspace)
+        os.sync()
+        bench.fullcred("a sixth year", "refresh", *earlier, last)
+    shutil.rmtree(five)
+    bench.report("one year alone", "one year alone", "a sixth year")
+
+
+def scale(bench):
+    """One run each, at the default memory setting of 4 GB."""
+    bench.first_refresh()
+    for name, inputs in (
+        ("200 million lines", ("claims_year", 10 * LINES, 10 * MEMBERS)),
+        ("35 million summaries", ("member_years", 35_000_000)),
+    ):
+        folder = bench.data(*inputs)
+        time.sleep(2)
+        bench.fullcred(name, "refresh", folder, fresh=True)
+        bench.report("first refresh", name)
+        stored = sum(path.stat().st_size for path in bench.workspace.rglob("*") if path.is_file())
+        print(f"  its workspace takes {stored / 1e9:.2f} GB")
+
+
+def survey(bench):
+    files = {f"{count:,} bids": bench.data("bids", count) for count in (100, 10_000)}
+    for _ in range(bench.runs):
+        for name, path in files.items():
+            bench.fullcred(name, "refresh", path, fresh=True)
+    bench.report("100 bids", *files)
+
+
+def commands(bench):
+    quick = {
+        "show rbc_factors": "",
+        "releases": "",
+        "credibility": "--segment ma --member-months 6000",
+        "rbc": "--premium 75e6 --claims 60e6",
+    }
+    for _ in range(bench.runs):
+        bench.fullcred("demo", "demo", fresh=True)
+        bench.run("--help", FULLCRED, "--help")
+        for name, options in quick.items():
+            bench.fullcred(name, *name.split(), *options.split())
+    bench.report(None, "demo", "--help", *quick)
+
+
+def tolerance(bench):
+    """What the MLR tables add to a refresh: fetching one segment's members, and both of its tables."""
+    bench.fullcred("summaries", "refresh", bench.data("member_years", MEMBERS), fresh=True)
+    times = [
+        float(bench.run("tolerance", sys.executable, HERE / "tolerance.py", bench.workspace)) for _ in range(bench.runs)
+    ]
+    print(f"{'tolerance tables, 500,000 members':<34}{median(times):7.2f} s ({min(times):.2f}-{max(times):.2f})")
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (peers, sixth_year, scale, survey, commands, tolerance)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(sections)}; default: all")
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--data", type=Path, default=Path(".bench"), help="where inputs are kept: about 20 GB for all")
+    arguments = parser.parse_args()
+    arguments.data.mkdir(exist_ok=True)
+    session = Bench(arguments.data, arguments.runs)
+    for section in arguments.sections or sections:
+        print(f"\n{section}")
+        sections[section](session)
