@@ -26,7 +26,7 @@ END;
 
 CREATE MACRO looks_clean(v) AS
     (v BETWEEN '-1' AND '-:' OR v BETWEEN '0' AND ':' OR (v BETWEEN 'A' AND '{' AND strlen(v) > 4))
-    AND v[-1] BETWEEN '0' AND 'z' AND NOT contains(v, '.') AND NOT contains(v, '+');
+    AND v[-1] >= '0' AND length(v) = strlen(v) AND NOT contains(v, '.') AND NOT contains(v, '+');
 
 -- Spreadsheets wrap an id as ="00123" or '00123, a float column adds .0, and 1.2E+15 has lost its digits for good.
 CREATE MACRO read_id(v) AS CASE

@@ -163,6 +163,12 @@ def test_a_file_cut_short_inside_a_quoted_value_stops(read):
         read('member_id,service_date,allowed\nA1,2012-01-01,5\nA1,2012-01-01,"5')
 
 
+def test_a_line_break_in_a_cell_and_two_encodings_in_one_file(read):
+    content = 'member_id,service_date,allowed,note\nÉ1,2012-01-01,5,"two\nlines"\n'.encode()
+    assert read(content)["member_id"].to_list() == ["É1"]
+    assert read(content + "É1,2012-01-01,5,\n".encode("cp1252"))["member_id"].to_list() == ["É1", "É1"]
+
+
 def test_a_totals_row_is_never_a_member(read):
     mapping = {"kind": "member_year", "constants": {"year": 2020, "segment": "x", "months": 12}}
     assert read("member_id,allowed\nA1,5\nA2,6\nGrand Total,11\n", "member_year", **mapping)["member_id"].to_list() == [

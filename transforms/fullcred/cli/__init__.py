@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -45,6 +46,8 @@ def main() -> None:
     # Importing the libraries makes a million objects that live to the end; scanning them for cycles is wasted.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # under cron or a bare locale, σ could not be printed
     try:
         with machine_faults_explained():
             app()

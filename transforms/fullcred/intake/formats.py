@@ -136,4 +136,6 @@ def sources(file: File, mapping: Mapping, connection: Connection, scratch: Path)
     elif encoding := detect_encoding(start) or mapping.encoding:
         yield TextSource(file.name, file.path, encoding, mapping)
     elif ending in _UNREAD_DATA:
-        raise DataError(f"{file.name} is damaged, or in a format that is not read. Save it as CSV, xlsx or Parquet.")
+        raise DataError(
+            f"{file.name} is damaged (it has NUL bytes), or in a format that is not read. Save it as CSV, xlsx or Parquet."
+        )

@@ -1,7 +1,7 @@
 """One delivered file in, typed Parquet out."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,7 +24,7 @@ DEMO_COLUMN = "synthetic_demo_data"
 _SAMPLE_ROWS = 2000
 # Trying a dictionary on every id would double the time that writing takes.
 _PARQUET = "FORMAT parquet, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 512, WRITE_BLOOM_FILTER false, USE_TMP_FILE false"
-_UNTIDY = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException)
+_MACHINE_FAULTS = (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.InterruptException)
 
 
 class Unrecognised(DataError):
@@ -77,19 +77,27 @@ class _TableReader:
     def read(self) -> tuple[Part, list[str]]:
         """Try the file as it stands, judged by its first rows. Only if that fails does Python look at every row."""
         if scan := self.source.direct(self.match.header):
-            with suppress(DataError, *_UNTIDY):
+            with suppress(DataError), self._refusals_unquoted():
                 conventions = judge(self.connection, self.source.name, self.match, f"{scan.query} LIMIT {_SAMPLE_ROWS}")
                 if conventions.proven:
                     conventions.apply(self.connection)
                     return self._write(scan), [*conventions.notes, *self.match.near_misses()]
 
         scan = self.source.careful(self.match.header, self.match.needed_columns, self.scratch)
-        try:
+        with self._refusals_unquoted():
             conventions = judge(self.connection, self.source.name, self.match, scan.query)
             conventions.apply(self.connection)
             require_readable(self.connection, self.source, self.match, scan.query)
             return self._write(scan), [*scan.notes, *conventions.notes, *self.match.near_misses()]
-        except (*_UNTIDY, duckdb.OutOfRangeException):  # DuckDB's own words would quote the row
+
+    @contextmanager
+    def _refusals_unquoted(self) -> Iterator[None]:
+        """DuckDB's own words would quote the row."""
+        try:
+            yield
+        except _MACHINE_FAULTS:
+            raise
+        except duckdb.Error:
             raise DataError(
                 f"{self.source.name} is damaged, or holds an amount of a trillion or more. Export it again."
             ) from None

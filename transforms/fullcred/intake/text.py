@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
 
 from fullcred.engine import literal, path_literal
 from fullcred.errors import DataError
@@ -24,6 +23,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _UTF_8 = "utf-8-sig"
+_ESCAPED_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _TAIL_BYTES, _FOOTER_LINES = 65_536, 10
 
 csv.field_size_limit(limits.LINE_CHARACTERS)
@@ -42,24 +42,21 @@ def detect_encoding(start: bytes) -> str | None:
     return None
 
 
-@dataclass(frozen=True)
+@dataclass
 class TextSource:
     name: str
     path: Path
     detected_encoding: str
     mapping: Mapping
     unit: str = "line"
+    _met_cp1252: bool = False
 
     @property
     def _encoding(self) -> str:
         return _UTF_8 if self.mapping.encoding == "utf-8" else self.mapping.encoding or self.detected_encoding
 
     def headers(self) -> Iterator[Header]:
-        with self.path.open(encoding=self._encoding, errors="surrogateescape", newline="") as file:
-            try:
-                lines = [_redecoded(line) for line in islice(self._lines(file), limits.TITLE_ROWS + 1)]
-            except UnicodeError:
-                raise self._undecodable() from None
+        lines = list(islice(self._lines(), limits.TITLE_ROWS + 1))
         for number, line in enumerate(lines, 1):
             for delimiter in self.mapping.delimiter or _DELIMITERS:
                 # A header cell that was wrapped in a spreadsheet runs on into the next lines.
@@ -83,12 +80,8 @@ class TextSource:
         )
 
     def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:
-        guessed = self._encoding == _UTF_8 and not self.mapping.encoding
-        for encoding in (_UTF_8, "cp1252") if guessed else (self._encoding,):
-            with suppress(UnicodeError):
-                scan = tidy_scan(self, self._rows(header, encoding), header, columns, scratch)
-                return Scan(scan.query, (*scan.notes, "read as cp1252")) if encoding == "cp1252" else scan
-        raise self._undecodable()
+        scan = tidy_scan(self, self._rows(header), header, columns, scratch)
+        return Scan(scan.query, (*scan.notes, "read as cp1252")) if self._met_cp1252 else scan
 
     def _ends_untidily(self, header: Header) -> bool:
         """DuckDB could take a totals row for a member's, and drops an overlong last line without a word."""
@@ -98,41 +91,36 @@ class TextSource:
         rows = ([cell.strip('"') for cell in line.split(header.delimiter)] for line in lines)
         return bool(start and not lines) or any(not_data(cells, header) for cells in rows if "".join(cells).strip())
 
-    def _undecodable(self) -> DataError:
-        return DataError(
-            f"{self.name} is cut short, or in an encoding that could not be told. "
-            "Save it as UTF-8, or give its encoding in a [[layout]] entry."
-        )
-
-    def _lines(self, file: TextIO) -> Iterator[str]:
-        for number, line in enumerate(iter(lambda: file.readline(limits.LINE_CHARACTERS + 1), ""), 1):
-            if len(line) > limits.LINE_CHARACTERS:
-                raise DataError(
-                    f"{self.name}, line {number:,}: longer than {limits.LINE_CHARACTERS:,} characters. "
-                    "Check that the file is a table with line breaks."
-                )
-            yield line.rstrip("\x1a")  # DOS programs end a file with this
-
-    def _rows(self, header: Header, encoding: str) -> Iterator[Row]:
-        with self.path.open(encoding=encoding, newline="") as file:
-            lines = islice(self._lines(file), header.row - 1, None)
-            reader = csv.reader(lines, delimiter=header.delimiter or ",", skipinitialspace=True, strict=True)
-            number = header.row
+    def _lines(self) -> Iterator[str]:
+        """Bytes that are not UTF-8 are read as cp1252 one by one, since files joined together can hold both."""
+        errors = "surrogateescape" if self._encoding == _UTF_8 and not self.mapping.encoding else "strict"
+        with self.path.open(encoding=self._encoding, errors=errors, newline="") as file:
             try:
-                for cells in reader:
-                    yield number, cells
-                    number = header.row + reader.line_num
-            except csv.Error:
+                for number, line in enumerate(iter(lambda: file.readline(limits.LINE_CHARACTERS + 1), ""), 1):
+                    if len(line) > limits.LINE_CHARACTERS:
+                        raise DataError(
+                            f"{self.name}, line {number:,}: longer than {limits.LINE_CHARACTERS:,} characters. "
+                            "Check that the file is a table with line breaks."
+                        )
+                    if not line.isascii() and (mended := line.translate(_ESCAPED_AS_CP1252)) != line:
+                        line, self._met_cp1252 = mended, True
+                    yield line.rstrip("\x1a")  # DOS programs end a file with this
+            except UnicodeError:
                 raise DataError(
-                    f"{self.name}, line {number:,}: a quoted value is not closed, or has text after its closing quote. "
-                    "Close it, and double any quote inside it."
+                    f"{self.name} is cut short, or is not in {self._encoding}. "
+                    "Save it as UTF-8, or give its encoding in a [[layout]] entry."
                 ) from None
 
-
-def _redecoded(line: str) -> str:
-    """A line that was not UTF-8 after all, read as cp1252."""
-    try:
-        line.encode()
-    except UnicodeEncodeError:
-        return line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
-    return line
+    def _rows(self, header: Header) -> Iterator[Row]:
+        lines = islice(self._lines(), header.row - 1, None)
+        reader = csv.reader(lines, delimiter=header.delimiter or ",", skipinitialspace=True, strict=True)
+        number = header.row
+        try:
+            for cells in reader:
+                yield number, cells
+                number = header.row + reader.line_num
+        except csv.Error:
+            raise DataError(
+                f"{self.name}, line {number:,}: a quoted value is not closed, or has text after its closing quote. "
+                "Close it, and double any quote inside it."
+            ) from None
