@@ -24,9 +24,8 @@ END;
 
 -- Ids
 
-CREATE MACRO looks_clean(v) AS
-    (v BETWEEN '-1' AND '-:' OR v BETWEEN '0' AND ':' OR (v BETWEEN 'A' AND '{' AND strlen(v) > 4))
-    AND v[-1] >= '0' AND length(v) = strlen(v) AND NOT contains(v, '.') AND NOT contains(v, '+');
+-- url_encode changes all but letters, digits and -_.~ and is several times as fast as a pattern. NULL and NA are short.
+CREATE MACRO looks_clean(v) AS url_encode(v) = v AND NOT contains(v, '.') AND (strlen(v) > 4 OR v BETWEEN '0' AND ':');
 
 -- Spreadsheets wrap an id as ="00123" or '00123, a float column adds .0, and 1.2E+15 has lost its digits for good.
 CREATE MACRO read_id(v) AS CASE

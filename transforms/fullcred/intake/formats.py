@@ -137,5 +137,5 @@ def sources(file: File, mapping: Mapping, connection: Connection, scratch: Path)
         yield TextSource(file.name, file.path, encoding, mapping)
     elif ending in _UNREAD_DATA:
         raise DataError(
-            f"{file.name} is damaged (it has NUL bytes), or in a format that is not read. Save it as CSV, xlsx or Parquet."
+            f"{file.name} is damaged (it has NUL bytes), or in another format. Save it as CSV or xlsx."
         )

@@ -109,7 +109,9 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
 
     views("scoped_line", "keyed_line")
     lines = sum(file.part.rows if across_years else file.part.rows_in(year) for file in of_kind["claims"])
-    find_suspects(warehouse, sql("queries/line_keys"), lines)
+    any_paid = any(tally.paid is not None for file in of_kind["claims"] for tally in file.part.tallies)
+    keys = sql("queries/line_keys")
+    find_suspects(warehouse, keys if any_paid else f"SELECT * EXCLUDE (by_paid) FROM ({keys})", lines)
     keep("distinct_line", "settled_line", "dropped_line")
     keep("member_month", "month_total", "beneficiary", "coverage", "member_cost", "large_month", "benefit_total")
     for benefit in ("medical", "drug"):
