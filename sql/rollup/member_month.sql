@@ -22,4 +22,5 @@ SELECT
     sum(net_amount)::DECIMAL(18, 6) AS amount,
     sum(net_paid)::DECIMAL(18, 6) AS paid
 FROM net_line
+WHERE getvariable('batches') = 1 OR month % getvariable('batches') = getvariable('batch')
 GROUP BY member_id, layout, drug, month, blank, unpaid, overpaid

@@ -238,8 +238,11 @@ def test_a_member_in_both_summaries_and_lines_stops(job):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_random_claims_against_a_plain_loop(job, seed):
+def test_random_claims_against_a_plain_loop(job, seed, monkeypatch):
     """Read = used + set aside, and each member's months and cost, worked out day by day."""
+    if seed % 2:  # as if these lines were too many for memory
+        monkeypatch.setattr("fullcred.warehouse.suspects._MEMORY_SHARE", 5e-7)
+        monkeypatch.setattr("fullcred.warehouse.rollup._LINES_PER_GB", 15)
     draw = random.Random(seed)
     spans, covered = "", defaultdict(dict)
     for _ in range(60):

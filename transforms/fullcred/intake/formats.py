@@ -136,6 +136,4 @@ def sources(file: File, mapping: Mapping, connection: Connection, scratch: Path)
     elif encoding := detect_encoding(start) or mapping.encoding:
         yield TextSource(file.name, file.path, encoding, mapping)
     elif ending in _UNREAD_DATA:
-        raise DataError(
-            f"{file.name} is damaged (it has NUL bytes), or in another format. Save it as CSV or xlsx."
-        )
+        raise DataError(f"{file.name} is damaged (it has NUL bytes), or in another format. Save it as CSV or xlsx.")

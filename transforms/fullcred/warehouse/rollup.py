@@ -1,6 +1,7 @@
 """From staged rows to member-years and bids, one year at a time and only where something has changed."""
 
 import logging
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,7 @@ _COST_KINDS = ("claims", "member_year", "beneficiary_summary")
 _MEMBER_KINDS = (*_COST_KINDS, "eligibility", "summary_claims")
 _YEARLY_TABLES = ("member_year", "segment_profile", "benefit_profile", "summary_check", "row_outcome")
 _YEAR = "year "
+_LINES_PER_GB = 10_000_000
 
 
 class Staged(NamedTuple):
@@ -113,7 +115,14 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
     keys = sql("queries/line_keys")
     find_suspects(warehouse, keys if any_paid else f"SELECT * EXCLUDE (by_paid) FROM ({keys})", lines)
     keep("distinct_line", "settled_line", "dropped_line")
-    keep("member_month", "month_total", "beneficiary", "coverage", "member_cost", "large_month", "benefit_total")
+    # A few months at a time where the year's member months would not fit in memory together.
+    batches = min(12, math.ceil(lines / (settings.run.memory_gb * _LINES_PER_GB)) or 1)
+    set_variables(connection, batches=batches, batch=0)
+    keep("member_month")
+    for batch in range(1, batches):
+        set_variables(connection, batch=batch)
+        connection.execute(f"INSERT INTO member_month {sql('rollup/member_month')}")
+    keep("month_total", "beneficiary", "coverage", "member_cost", "large_month", "benefit_total")
     for benefit in ("medical", "drug"):
         # Only the generic layout's paid is a plan's own claims, which is what a loss ratio needs.
         has_lines, all_paid = first_row(

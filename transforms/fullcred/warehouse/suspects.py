@@ -6,11 +6,13 @@ only makes its family a suspect: SQL then compares the real values, so a collisi
 
 import math
 
+from fullcred.engine import literal, parquet_scan
 from fullcred.warehouse.store import Warehouse
 
 DETAIL_BITS = 20  # a key is 44 bits of family, such as a claim, and 20 of a detail that may repeat within it
 _MEMORY_SHARE = 0.25
 _SORT_COPIES = 2
+_UNPACKED = "COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0"  # hashes do not compress
 
 
 def find_suspects(warehouse: Warehouse, keys: str, most_rows: int) -> None:
@@ -22,13 +24,21 @@ def find_suspects(warehouse: Warehouse, keys: str, most_rows: int) -> None:
     import polars as pl
 
     details = connection.sql(keys).columns[1:]
-    bytes_needed = most_rows * (len(details) + _SORT_COPIES) * 8
-    passes = math.ceil(bytes_needed / (warehouse.settings.run.memory_gb * 1e9 * _MEMORY_SHARE))
     packed = ", ".join(f"xor(family, {detail} & {2**DETAIL_BITS - 1}) AS {detail}" for detail in details)
-    for share in range(passes):
-        rows = f"({keys}) WHERE (family >> {DETAIL_BITS}) % {passes} = {share}" if passes > 1 else f"({keys})"
-        columns = [column.drop_nulls() for column in connection.sql(f"SELECT {packed} FROM {rows}").pl()]
-        while columns:
-            found = columns.pop().sort()
-            twice = found[1:].filter(found[1:] == found[:-1]) // 2**DETAIL_BITS
-            warehouse.append("suspect", pl.DataFrame({"family": twice.unique()}))
+    bytes_needed = most_rows * (len(details) + _SORT_COPIES) * 8
+    shares = math.ceil(bytes_needed / (warehouse.settings.run.memory_gb * 1e9 * _MEMORY_SHARE))
+    with warehouse.workspace.scratch() as scratch:
+        queries = [f"SELECT {packed} FROM ({keys})"]
+        if shares > 1:
+            # Too many keys to sort at once: deal them into files by family, in one pass over the rows.
+            connection.execute(
+                f"COPY (SELECT {packed}, (family >> {DETAIL_BITS}) % {shares} AS share FROM ({keys})) "
+                f"TO {literal(scratch / 'keys')} (FORMAT parquet, PARTITION_BY share, {_UNPACKED})"
+            )
+            queries = [f"FROM {parquet_scan(share.iterdir())}" for share in scratch.glob("keys/*")]
+        for query in queries:
+            columns = warehouse.frame(query).get_columns()
+            while columns:
+                found = columns.pop().drop_nulls().sort()
+                twice = found[1:].filter(found[1:] == found[:-1]) // 2**DETAIL_BITS
+                warehouse.append("suspect", pl.DataFrame({"family": twice.unique()}))
