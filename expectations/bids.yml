@@ -38,7 +38,7 @@ expectations:
     meta:
       check: shared_contract
       severity: warn
-      expects: A contract belongs to one organization in a bid year.
+      expects: A contract belongs to one organization in a bid year and the year before.
       message: >-
         The bid's contract is listed under {value:.0f} organizations. If they are one, spell it one way.
       detail: >-

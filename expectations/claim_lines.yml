@@ -20,6 +20,7 @@ expectations:
     meta:
       check: unordered_adjustments
       severity: stop
+      unless: [no_claims]
       expects: Where adjustments replace a line, their paid dates say which is the last.
       message: >-
         {value:,.0f} adjustments compete to replace the same lines, and paid_date does not say which came last. Supply
@@ -45,6 +46,7 @@ expectations:
     meta:
       check: lost_zeros
       severity: warn
+      unless: [no_claims]
       expects: Member ids are written alike in claims and eligibility.
       message: >-
         Member ids that would match others but for leading zeros: {value:,.0f}. The likely cause is lost zeros,
@@ -57,6 +59,7 @@ expectations:
     meta:
       check: conflicting_lines
       severity: warn
+      unless: [no_claims]
       expects: Lines with the same claim id and line number agree, or carry an adjustment code.
       message: >-
         Lines share a claim id and line number but differ, with no adjustment code. All are counted: ${value:,.2f} is
@@ -69,6 +72,7 @@ expectations:
     meta:
       check: doubtful_repeats
       severity: warn
+      unless: [no_claims]
       expects: It is clear whether each repeated line is a second service or a second copy.
       message: >-
         ${value:,.2f} is on repeated lines that may or may not be copies. Those with no claim id or line number are
@@ -81,6 +85,7 @@ expectations:
     meta:
       check: repeated_claim_totals
       severity: warn
+      unless: [no_claims]
       expects: No claim has the same amount on every one of its lines.
       message: >-
         Some claims have one amount on every line: ${value:,.2f} beyond their first lines. If that is the claim's
@@ -130,6 +135,7 @@ expectations:
     meta:
       check: two_segments
       severity: warn
+      unless: [no_claims]
       expects: No member is in two segments in one month.
       message: >-
         Members in two segments at once: {value:,.0f}. Each such month goes to the segment whose coverage began last.

@@ -1,4 +1,4 @@
-# One row for each kind of input, and for each of its years.
+# One row for all the extracts, and one for each kind and year with something to report.
 name: extracts
 expectations:
   - type: expect_column_values_to_be_between
@@ -27,5 +27,20 @@ expectations:
       message: >-
         Extracts that have left their folder but are still loaded, beside newer ones for this year: {value:,.0f}. If
         they are outdated, take them out with `fullcred forget`.
+      detail: >-
+        {files}
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: remapped_files
+      max_value: 0
+    meta:
+      check: outdated_mapping
+      severity: warn
+      blank: skip
+      expects: Every extract was read with the layout settings that now apply to it.
+      message: >-
+        Extracts read with other [[layout]] settings than today's: {value:,.0f}. Their figures are as first read. Name
+        them in a refresh to read them again.
       detail: >-
         {files}

@@ -32,4 +32,5 @@ expectations:
       severity: warn
       expects: No coverage span ends before it starts.
       message: >-
-        Spans that end before they start: {value:,.0f}. They are set aside.
+        Spans that end before they start: {value:,.0f}. They are set aside. An open end written as 12/31/99 is read
+        as 1999: leave it blank, or write 9999.

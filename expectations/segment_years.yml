@@ -197,3 +197,13 @@ expectations:
       message: >-
         Ids that differ from another only by leading zeros: {value:,.0f}. A spreadsheet has probably lost the zeros,
         and those members count twice.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: spellings
+      max_value: 1
+    meta:
+      check: segment_spellings
+      severity: warn
+      expects: No two segments' names differ only in letter case.
+      message: Another segment has this name in other letter case. If they are one, spell it one way.

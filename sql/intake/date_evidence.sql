@@ -1,4 +1,4 @@
--- How many dates can only be month first or only day first, have dots, or are Excel's day numbers.
+-- How many dates can only be month first or only day first, have dots, or are day numbers of each range.
 WITH written AS (SELECT without_time(v) AS d, convention FROM cell WHERE v NOT LIKE '____-__-__'),
 
 split AS (
@@ -10,5 +10,8 @@ SELECT
     count(*) FILTER (numbers[2] > 12),
     count(*) FILTER (numbers[1] > 12),
     count(*) FILTER (numbers IS NOT NULL AND contains(d, '.')),
-    count(*) FILTER (convention = 'date' AND is_excel_serial(serial_of(d)))
+    count(*) FILTER (convention = 'date' AND is_excel_serial(serial_of(d))),
+    count(*) FILTER (convention = 'date' AND serial_of(d) < 30000),
+    count(*) FILTER (convention = 'end_date' AND is_excel_serial(serial_of(d))),
+    count(*) FILTER (convention = 'end_date' AND serial_of(d) < 30000)
 FROM split

@@ -19,7 +19,7 @@ CREATE MACRO read_segment(v) AS CASE
     WHEN v IN ('ma', 'ma_esrd', 'part_d', 'part_d_esrd') THEN v
     WHEN regexp_full_match(squeezed(v), '(?i)(ma|part[ _-]?d)([ _-]esrd)?')
         THEN regexp_replace(translate(lower(squeezed(v)), ' -', '__'), '^partd', 'part_d')
-    ELSE read_text(v)
+    WHEN NOT is_blank(v) THEN read_text(v)
 END;
 
 -- Ids
@@ -118,10 +118,12 @@ CREATE MACRO serial_of(d) AS try_cast(regexp_extract(d, '^(-?\d{1,7})([.,]\d+)?$
 CREATE MACRO is_excel_serial(days) AS days BETWEEN 30000 AND 73050;
 
 CREATE MACRO serial_date(days, far_future) AS CASE
+    WHEN far_future AND days >= 2900000 THEN DATE '9999-12-31'
+    WHEN getvariable('serial_dates') = '' THEN NULL
     WHEN NOT getvariable('serial_dates_given') AND NOT (
         days BETWEEN 10000 AND 29999
         OR (is_excel_serial(days) AND getvariable('serial_dates') = 'excel')
-        OR (far_future AND (days BETWEEN 30000 AND 99999 OR days >= 2900000))
+        OR (far_future AND days BETWEEN 30000 AND 99999)
     ) THEN NULL
     WHEN getvariable('serial_dates') = 'excel' THEN DATE '1899-12-30' + days
     ELSE DATE '1960-01-01' + days
@@ -143,13 +145,14 @@ CREATE MACRO written_date(d, far_future) AS CASE
     )::DATE
 END;
 
-CREATE MACRO plausible(d) AS CASE WHEN d >= DATE '1850-01-01' THEN least(d, DATE '9999-12-31') END;
+CREATE MACRO plausible(d, far_future) AS
+    CASE WHEN d BETWEEN DATE '1850-01-01' AND if(far_future, DATE '9999-12-31', DATE '2199-12-31') THEN d END;
 
 -- far_future admits the dates that stand for "no end".
 CREATE MACRO read_date(v, far_future) AS coalesce(
     CASE
         WHEN getvariable('date_format') IS NOT NULL THEN NULL
-        WHEN strlen(v) = 10 AND (v BETWEEN '2000' AND '2100' OR (v > '19' AND v LIKE '____-__-__'))
+        WHEN strlen(v) = 10 AND (v BETWEEN '2000' AND '2100' OR (v > '19' AND (far_future OR v < '22') AND v LIKE '____-__-__'))
             THEN try_cast(v AS DATE)
         WHEN strlen(v) = 8 AND v BETWEEN '19' AND '21' AND try_cast(v AS UINTEGER) > 19000000 THEN try_strptime(v, '%Y%m%d')::DATE
     END,
@@ -157,6 +160,6 @@ CREATE MACRO read_date(v, far_future) AS coalesce(
         WHEN getvariable('date_format') IS NOT NULL AND regexp_matches(v, '\d') THEN try_strptime(v, getvariable('date_format'))
         WHEN v LIKE '__-___-____' THEN try_strptime(v, '%d-%b-%Y')
         WHEN v LIKE '%/%/____' AND NOT getvariable('day_first') THEN try_strptime(v, '%m/%d/%Y')
-    END::DATE),
-    CASE WHEN regexp_matches(v, '\d') THEN plausible(written_date(without_time(v), far_future)) END
+    END::DATE, far_future),
+    CASE WHEN regexp_matches(v, '\d') THEN plausible(written_date(without_time(v), far_future), far_future) END
 );

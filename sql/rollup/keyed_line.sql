@@ -1,6 +1,8 @@
+-- Claim ids that differ only by lost zeros are compared too.
 -- Without a claim_id, lines are only compared to warn of an overlap between files.
 SELECT
     *,
-    CASE WHEN claim_id IS NOT NULL THEN hash(claim_id) ELSE hash(member_id, service_date, amount) END AS claim_hash
+    CASE WHEN claim_id IS NOT NULL THEN hash(ltrim(claim_id, '0')) ELSE hash(member_id, service_date, amount) END
+        AS claim_hash
 FROM scoped_line
 WHERE claim_id IS NOT NULL OR getvariable('several_files')

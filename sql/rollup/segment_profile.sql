@@ -17,6 +17,33 @@ from_lines AS (
     LEFT JOIN served USING (drug)
 ),
 
+-- A named segment's claims often come in a file of their own, which can end early while the benefit looks whole.
+named AS (SELECT member_id, named AS segment, medical, drug FROM coverage WHERE named IS NOT NULL AND summary_months IS NULL),
+
+named_rate AS (
+    SELECT segment, coalesce(lines, 0) / members AS per_member
+    FROM (
+        SELECT segment, month, count(*) AS members
+        FROM named, range(1, 13) AS months (month)
+        WHERE (1 << (month - 1)) & (medical | drug) <> 0
+        GROUP BY ALL
+    )
+    LEFT JOIN (
+        SELECT segment, month, sum(lines) AS lines
+        FROM member_month
+        JOIN named USING (member_id)
+        WHERE (1 << (month::INTEGER - 1)) & if(member_month.drug, named.drug, medical) <> 0
+        GROUP BY ALL
+    ) USING (segment, month)
+    WHERE segment IN (SELECT segment FROM served)
+),
+
+from_own_lines AS (
+    SELECT segment, if(min(per_member) <= 0, 0, min(per_member) / median(per_member)) AS thinnest_month
+    FROM named_rate
+    GROUP BY segment
+),
+
 -- DE-SynPUF's two segments are one benefit, and share its uncovered dollars.
 from_summaries AS (
     SELECT
@@ -56,6 +83,7 @@ lookalike AS (
 
 facts AS (
     FROM from_lines
+    UNION ALL BY NAME FROM from_own_lines
     UNION ALL BY NAME FROM from_summaries
     UNION ALL BY NAME SELECT segment, 1 AS conflicts FROM conflict
     UNION ALL BY NAME SELECT segment, 1 AS lookalikes FROM lookalike

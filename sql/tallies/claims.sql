@@ -4,7 +4,8 @@ SELECT
     NULL AS outcome,
     count(*) AS rows,
     sum(allowed) AS allowed,
-    sum(paid) AS paid
+    sum(paid) AS paid,
+    if(drug, 'drug', 'medical') AS subject
 FROM staged
 GROUP BY ALL
 ORDER BY ALL

@@ -4,7 +4,8 @@ SELECT
     NULL AS outcome,
     count(*) AS rows,
     sum(allowed) AS allowed,
-    NULL AS paid
+    NULL AS paid,
+    segment AS subject
 FROM staged
 GROUP BY ALL
 ORDER BY ALL

@@ -4,7 +4,8 @@ SELECT
     NULL AS outcome,
     count(*) AS rows,
     NULL AS allowed,
-    NULL AS paid
+    NULL AS paid,
+    contract AS subject
 FROM staged
 GROUP BY ALL
 ORDER BY ALL

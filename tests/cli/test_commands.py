@@ -221,9 +221,11 @@ def test_rebate_options(cli, job, demo, tmp_path):
         ("A,2020,1,,1\n", "ma", 1, 'line 2, column "premium"'),
         ("A,2020,-1,1,1\n", "ma", 1, "negative member months"),
         ("", "ma", 1, "no rows"),
+        ("A,2020,1,1,1\na,2021,1,1,1\n", "ma", 1, "differ only in letter case"),
+        ("A,2020,60000,100,(70)\n", "ma", 0, "-70.0% is unlikely"),
     ],
 )
-def test_rebate_refusals(cli, tmp_path, rows, rule, status, words):
+def test_rebate_refusals_and_warnings(cli, tmp_path, rows, rule, status, words):
     (path := tmp_path / "blocks.csv").write_text(BLOCKS + rows)
     run = cli("rebate", path, "--rule", rule)
     assert run.status == status

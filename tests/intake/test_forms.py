@@ -169,6 +169,11 @@ def test_a_line_break_in_a_cell_and_two_encodings_in_one_file(read):
     assert read(content + "É1,2012-01-01,5,\n".encode("cp1252"))["member_id"].to_list() == ["É1", "É1"]
 
 
+def test_a_name_that_starts_with_total_is_a_record(read):
+    content = "block,year,member_months,premium,claims\nA,2011,1,1,1\nTotal Care,2011,1,1,1\nTotal,2011,2,2,2\n"
+    assert read(content, "blocks")["block"].to_list() == ["A", "Total Care"]
+
+
 def test_a_totals_row_is_never_a_member(read):
     mapping = {"kind": "member_year", "constants": {"year": 2020, "segment": "x", "months": 12}}
     assert read("member_id,allowed\nA1,5\nA2,6\nGrand Total,11\n", "member_year", **mapping)["member_id"].to_list() == [

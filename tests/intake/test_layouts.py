@@ -11,7 +11,7 @@ from fullcred import resources
 from fullcred.errors import DataError, UsageError
 from fullcred.intake.layouts import LAYOUTS
 from fullcred.starter import write_starter_files
-from support import MEMBER_HEADER, Job, bids, member_years, outcomes
+from support import MEMBER_HEADER, Job, bids, flagged, member_years, outcomes
 
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEPT", "OCT", "NOV", "DEC"]
 
@@ -106,7 +106,7 @@ def test_a_column_given_twice_stops_and_a_misspelt_one_is_pointed_out(job, read,
         read("member_id,service_date,allowed,Allowed\nA,2012-01-01,1,2\n")
     job.put("members.csv", MEMBER_HEADER.replace("\n", ",weights\n") + "A,2020,ma,12,1,5\n")
     job.compute()
-    assert 'column "weights" is ignored; if it is weight' in caplog.text
+    assert 'ignored "weights". If one of these is weight' in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -196,3 +196,28 @@ def test_a_workbook_for_each_respondent_gives_the_same_as_one_clean_file(new_job
                 cell.number_format = "0.0%" if name == "target_loss_ratio" else "General"
         book.save(collected.root / "inbox" / f"respondent {number}.xlsx")
     assert collected.refresh().manifest["tables"] == clean.refresh().manifest["tables"]
+
+
+def test_a_part_without_a_header_is_pointed_out(job, caplog):
+    with zipfile.ZipFile(job.root / "inbox/members.zip", "w") as archive:
+        archive.writestr("one.csv", member_years(2019))
+        archive.writestr("two.csv", member_years(2020).removeprefix(MEMBER_HEADER))
+    job.compute()
+    assert "two.csv was skipped" in caplog.text
+
+
+def test_a_column_for_each_year_and_a_mapping_that_changes(job, tmp_path):
+    (path := tmp_path / "wide.csv").write_text("member_id,a,b\nA,1,2\n")
+    entry = """
+        [[layout]]
+        match = "wide.csv"
+        kind = "member_year"
+        constants = {{ year = {}, months = 12, segment = "x" }}
+        columns = {{ allowed = "{}" }}
+    """
+    job.configure(entry.format(2020, "a") + entry.format(2021, "b"))
+    assert not flagged(job.compute(path), "outdated_mapping")
+    assert job.members() == {("x", 2020, "A"): (12, 1), ("x", 2021, "A"): (12, 2)}
+    job.configure(entry.format(2020, "b"))
+    assert "wide.csv" in flagged(job.compute(), "outdated_mapping")[0]["detail"]
+    assert not flagged(job.compute(path), "outdated_mapping")

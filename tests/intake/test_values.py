@@ -95,7 +95,20 @@ def test_dates(read):
 
 
 @pytest.mark.parametrize(
-    "day", ["12-03-04", "2012-02-30", "2012", "201203", "2014023", "epoch", "infinity", "0012-03-04", ""]
+    "day",
+    [
+        "12-03-04",
+        "2012-02-30",
+        "2012",
+        "201203",
+        "2014023",
+        "epoch",
+        "infinity",
+        "0012-03-04",
+        "9999-12-31",
+        "12/31/9999",
+        "",
+    ],
 )
 def test_what_is_not_a_date_stops(read, day):
     with pytest.raises(DataError, match='line 2, column "service_date": expected a date'):
@@ -174,3 +187,15 @@ def test_a_percentage_and_a_bare_number(read):
 def test_a_clean_file_takes_no_pass_through_python(read, monkeypatch, content):
     monkeypatch.delattr(TextSource, "careful")
     assert read(content)["service_date"].item() == date(2012, 3, 1)
+
+
+def test_day_numbers_among_the_end_dates_alone_are_ambiguous(read):
+    content = "member_id,start_date,end_date\n" + "A1,2011-01-01,\n" * 3000 + "A2,2011-01-01,40724\n"
+    with pytest.raises(DataError, match="Excel's or SAS's"):
+        read(content, "eligibility")
+    assert read(content, "eligibility", date_format="excel")["end_date"][-1] == date(2011, 6, 30)
+
+
+def test_a_blank_by_another_name_is_no_segment(read):
+    spans = read("member_id,start_date,end_date,segment\nA1,2011-01-01,2958465,NULL\n", "eligibility")
+    assert spans.select("end_date", "segment").row(0) == (date(9999, 12, 31), None)

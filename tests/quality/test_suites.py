@@ -129,6 +129,11 @@ def test_the_same_bid_twice(job):
         job.compute()
 
 
+def test_a_contract_that_changes_its_name_is_pointed_out(job):
+    job.put("survey.csv", bids((0, 1, 2013, {"organization": "Zephyr A0 Rx, Inc."})))
+    assert [row["year"] for row in flagged(job.compute(), "shared_contract")] == [2013]
+
+
 def test_units_are_decided_for_each_file_and_can_be_overruled(job, caplog):
     amounts = pl.col("cms_payment", "basic_member_premium", "li_premium_subsidy", "basic_net_plan_liability")
     first, second = bids(sponsors=2).partition_by("contract")
@@ -149,6 +154,7 @@ def test_each_rule_for_segment_years(job):
     rows = costs("one", 2020, [5]) + costs("free", 2020, [0, 0]) + costs("few", 2020, usual[:499])
     rows += costs("dearer", 2019, usual) + costs("dearer", 2020, [cost * 1.3 for cost in usual])
     rows += costs("flatter", 2019, usual) + costs("flatter", 2020, [125 + cost / 2 for cost in usual])
+    rows += costs("Same", 2020, usual) + costs("SAME", 2020, usual)
     rows += costs("idle", 2020, [0] * 501 + usual) + costs("claimants", 2020, range(1, 5001))
     rows += costs("refund", 2020, [-1, *usual]) + costs("whale", 2020, [*usual, 2000])
     job.put(
@@ -156,6 +162,8 @@ def test_each_rule_for_segment_years(job):
     )
     release = job.refresh()
     assert sorted(release.table("findings").select("subject", "check").rows()) == [
+        ("SAME", "segment_spellings"),
+        ("Same", "segment_spellings"),
         ("claimants", "only_claimants"),
         ("dearer", "mean_jump"),
         ("few", "few_members"),

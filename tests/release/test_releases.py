@@ -43,6 +43,12 @@ def test_an_unchanged_refresh_publishes_nothing_and_a_change_makes_a_revision(jo
     assert {path: path.read_bytes() for path in first.folder.iterdir()} == published
 
 
+def test_a_refresh_and_a_backfill_of_the_same_data_agree(job):
+    job.put("survey.csv", bids())
+    job.put("spans.csv", "member_id,start_date,end_date\nA,2012-01-01,\n")
+    assert job.refresh() == job.refresh(year=2011) == job.refresh()
+
+
 def test_the_manifest(demo):
     manifest = json.loads((demo.release.folder / "manifest.json").read_text())
     assert {entry["sha256"] for entry in manifest["inputs"]} == {
@@ -121,8 +127,10 @@ def test_a_release_names_no_member_sponsor_contract_or_file(job):
         kind = "survey"
         constants = { organization = "Quixote Mutual" }
         filter = { contract = ["S7555"] }
+        codes = { amounts = { S7555 = "pmpm" } }
     """)
     reason = "ZEPHYR a0  Rx (s7000-001, S7001) and Quixote's staff confirmed secretsurvey.csv; see member MEM00007."
+    reason += " Also S7001001, PlanS7002, ZephyrRx and MEM00012_01."
     job.decide(
         f'action = "keep"\nplan = "S7000-001"\nyear = 2010\nreason = "{reason}"',
         'action = "exclude"\nsponsor = "Zephyr C2 Rx"\nreason = "Late"',

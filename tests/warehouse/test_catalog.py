@@ -6,7 +6,7 @@ import pytest
 from fullcred import pipeline
 from fullcred.errors import DataError, UsageError
 from fullcred.tables import TABLES
-from support import flagged, member_years
+from support import bids, flagged, member_years
 
 
 def years(release):
@@ -19,11 +19,24 @@ def test_this_years_file_over_last_years_stops_and_asks(new_job):
         job.put("members.csv", member_years(2019))
         job.compute()
         job.put("members.csv", member_years(2020))
-        with pytest.raises(DataError, match=r"0 rows for 2019.*\n.*--add.*--replace"):
+        with pytest.raises(DataError, match=r"only 0 of the 600 rows for 2019.*\n.*--add.*--replace"):
             job.refresh()
         assert {key[1] for key in job.members()} == {2019}
         assert years(job.refresh(on_loss=on_loss)) == expected
         assert not pipeline.refresh(job.workspace).is_new
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [(member_years(2020), member_years(2020, segment="part_d")), bids(sponsors=2).partition_by("contract")],
+    ids=["segment", "respondent"],
+)
+def test_someone_elses_rows_do_not_stand_in_for_the_old_ones(job, first, second):
+    job.put("extract.csv", first)
+    job.compute()
+    job.put("extract.csv", second)
+    with pytest.raises(DataError, match="replaces only 0 of"):
+        job.compute()
 
 
 def test_the_same_content_counts_once_and_follows_a_rename(job):

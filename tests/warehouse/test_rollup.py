@@ -115,6 +115,25 @@ REPEATS = {
         {},
     ),
     "replacement after reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], REPLACE, 80, {}),
+    "replacement reversed": ([[line(100), line(80, "adjustment"), line(80, "reversal")]], REPLACE, 0, {}),
+    "replacements without line numbers": (
+        [[line(100, number=""), line(80, "adjustment", number=""), line(70, "adjustment", number="")]],
+        REPLACE,
+        150,
+        {"doubtful_repeats": 150},
+    ),
+    "claim id without its zeros": (
+        [[line(100, claim="007")], [line(100, claim="7")]],
+        "",
+        200,
+        {"conflicting_lines": 200},
+    ),
+    "paid date in one delivery": (
+        [[line(100, number="")], [line(100, number="", paid="2012-04-01")]],
+        "",
+        200,
+        {"conflicting_lines": 200},
+    ),
     "replacement across years": ([[line(100)], [line(80, "adjustment", day="2013-01-02")]], REPLACE, 80, {}),
 }
 
@@ -166,6 +185,17 @@ def test_statuses(job, lines, statuses):
     assert tables["credibility_by_year"]["status"].to_list() == statuses
     assert tables.year == 2012
     assert tables["credibility_guideline"]["last_year"].item() == (2012 if "used" in statuses else None)
+
+
+def test_a_named_segment_whose_claims_end_early_is_incomplete(job):
+    job.configure("[checks]\nmin_members = 2")
+    spans = "".join(f"0012{n},2012-01-01,,{'ppo' if n > 5 else 'hmo'}\n" for n in range(8))
+    job.put("spans.csv", "member_id,start_date,end_date,segment\n" + spans)
+    job.put("claims.csv", CLAIMS + "".join(whole_year(lambda month: 8 if month <= 3 else 6)))
+    assert job.compute()["credibility_by_year"].select("segment", "status").rows() == [
+        ("hmo", "used"),
+        ("ppo", "incomplete"),
+    ]
 
 
 def test_an_uncovered_claim_is_set_aside_and_shown(job):

@@ -204,6 +204,7 @@ def _basis(warehouse: Warehouse, year: int | None) -> str:
         code_digest(),
         extracts,
         workspace.settings.assumptions(),
+        workspace.settings.layout,
         read_decisions(workspace),
         workspace.blinding_key(),
         year,

@@ -195,6 +195,9 @@ def _announce(published: "Published") -> None:
         findings = release.table("findings")
         left_out, warnings = (findings.filter(severity=severity).height for severity in ("exclude", "warn"))
         say(f"Published {release.id}{label}. Exclusions: {left_out:,}. Warnings: {warnings:,}.")
+        for table, what in (("credibility_by_year", "segment-year"), ("plan_experience", "plan-year")):
+            if (statuses := set(release.table(table)["status"])) and not statuses & {"used", "basic_only"}:
+                note(f"No {what} is usable ({', '.join(sorted(statuses))}). `fullcred show findings` says why.")
     else:
         say(f"Nothing has changed: {release.id}{label} stands.")
     say(f"Report: {release.folder / REPORT}")

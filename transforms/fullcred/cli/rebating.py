@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+_PLAUSIBLE_MLR = (0.2, 5.0)
 _KEY = {"block": TEXT, "year": YEAR}
 _STEPS = {
     "1. The year's figures": {"member_months": MONTHS}
@@ -119,6 +120,9 @@ def rebate(
             weights=workspace.settings.rebate.weights if weigh_lives else None,
         )
     note(f"Rule {rule_name}: {rule.citation or 'from the settings'}. {rule.note}".strip())
+    for block, year, mlr in rows.select("block", "year", "mlr").iter_rows():
+        if not _PLAUSIBLE_MLR[0] <= mlr <= _PLAUSIBLE_MLR[1]:
+            note(f'Block "{block}", {year}: an MLR of {mlr:.1%} is unlikely. Are claims and premium positive totals?')
     if form is not Format.table:
         print_rows(rows.to_dicts(), dict.fromkeys(rows.columns, TEXT), form)
         return
@@ -155,10 +159,10 @@ def _release_rule(workspace: Workspace, release_id: str | None, segment: str | N
     curves = {
         row["segment"]: row for row in table if (row["pooling_point"] is not None) == pooled and row["continuous"]
     }
+    if not curves:
+        raise DataError(f"Release {release.id} has no tolerance curve: no medical or named segment had a usable year.")
     if segment not in curves:
-        raise UsageError(
-            f"Name one of {release.id}'s tolerance curves with --segment. It has: {', '.join(curves) or 'none'}."
-        )
+        raise UsageError(f"Name one of {release.id}'s tolerance curves with --segment. It has: {', '.join(curves)}.")
     coefficient = 1 / (curves[segment]["continuous"] ** 2 * curves[segment]["average_members"])
     citation = f"1 / √({coefficient:.5g} × life-years), from {segment} in release {release.id}"
     changes = {"coefficient": coefficient, "citation": citation, "note": SYNTHETIC * release.manifest["synthetic"]}

@@ -143,5 +143,7 @@ def approve(
     Example: fullcred approve 2013-r1 --by "Appointed Actuary"
     """
     workspace = Workspace.locate(root, settings)
-    approval = signing.approve(workspace, find_release(workspace, release_id), by)
+    approval = signing.approve(workspace, release := find_release(workspace, release_id), by)
+    if (newest := max(other for other in list_releases(workspace) if other.year == release.year)) != release:
+        note(f"{release.id} has been superseded by {newest.id}.")
     say(f"{release_id} approved by {approval.by} at {approval.at}.")

@@ -4,8 +4,8 @@ from fullcred import durable
 from fullcred.demo.members import YEARS, members
 from fullcred.demo.survey import survey
 from fullcred.errors import UsageError
+from fullcred.intake.fields import DEMO_COLUMN
 from fullcred.intake.files import find
-from fullcred.intake.reading import DEMO_COLUMN
 from fullcred.workspace import Workspace
 
 

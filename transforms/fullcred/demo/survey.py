@@ -26,7 +26,7 @@ def survey(sponsors: int = 16, plans: int = 3) -> pl.DataFrame:
     for sponsor in range(sponsors):
         small = sponsor % 2 == 0
         months = random.uniform(40_000, 220_000) if small else random.uniform(900_000, 6_000_000)
-        outcomes = {year: random.gauss(1.26, 0.16) if small else random.gauss(1.05, 0.10) for year in _BID_YEARS}
+        outcomes = {year: random.gauss(1.34, 0.18) if small else random.gauss(1.05, 0.10) for year in _BID_YEARS}
         for plan in range(1, plans + 1):
             for year in _BID_YEARS:
                 row = _projection(random, sponsor, plan, year)

@@ -15,7 +15,7 @@ _SERIAL_DATES = ("excel", "sas")
 class Conventions(NamedTuple):
     decimal_comma: bool
     day_first: bool
-    serial_dates: str
+    serial_dates: str  # blank where there is no evidence, which makes a day number unreadable
     serial_dates_given: bool
     date_format: str | None
     proven: bool  # false where only the rest of the file can settle the decimal mark
@@ -53,12 +53,20 @@ def judge(connection: Connection, name: str, match: Match, rows: str) -> Convent
             'nothing in the file tells which. Give decimal = "." or decimal = "," in a [[layout]] entry for it.'
         )
 
-    month_first, day_first, dotted, excel_serials = evidence("intake/date_evidence", "date", "end_date")
+    month_first, day_first, dotted, excel, sas, late_ends, early_ends = evidence(
+        "intake/date_evidence", "date", "end_date"
+    )
     if dotted and not (mapping.date_format or month_first or day_first):
         raise DataError(
             f"{name}: dates such as 01.02.2012 could be day first or month first, and nothing in the file tells which. "
             'Give date_format = "%d.%m.%Y" or "%m.%d.%Y" in a [[layout]] entry for it.'
         )
+    if late_ends and not (mapping.date_format or excel or sas):
+        raise DataError(
+            f"{name}: its end dates are day numbers that could be Excel's or SAS's, and no other date tells which. "
+            'Give date_format = "excel" or "sas" in a [[layout]] entry for it.'
+        )
+    serials = "excel" if excel else "sas" if sas or early_ends else ""
     serials_given = mapping.date_format in _SERIAL_DATES
     date_format = None if serials_given else mapping.date_format
     if date_format:
@@ -66,7 +74,7 @@ def judge(connection: Connection, name: str, match: Match, rows: str) -> Convent
     return Conventions(
         decimal_comma=mapping.decimal == "," if mapping.decimal else comma > point,
         day_first=day_first > month_first and not date_format,
-        serial_dates=str(mapping.date_format) if serials_given else "excel" if excel_serials else "sas",
+        serial_dates=str(mapping.date_format) if serials_given else serials,
         serial_dates_given=serials_given,
         date_format=date_format,
         proven=bool(mapping.decimal or point or comma or delimiter != ";"),

@@ -1,5 +1,6 @@
 """The record of one staged file. A stored format, kept in extract.json and in the warehouse."""
 
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,10 @@ class Tally(NamedTuple):
     rows: int
     allowed: Decimal | None
     paid: Decimal | None
+    subject: str | None = None  # the segment, benefit or contract
+
+    def covers(self, year: int) -> bool:
+        return (self.first_year or 0) <= year <= (self.last_year or 0)
 
 
 class Part(BaseModel, frozen=True):
@@ -47,12 +52,13 @@ class Part(BaseModel, frozen=True):
         return {year for year in range(min(named), max(named) + 1) if self.rows_in(year)} if named else set()
 
     def rows_in(self, year: int) -> int:
-        return sum(t.rows for t in self.staged_tallies if (t.first_year or 0) <= year <= (t.last_year or 0))
+        return sum(tally.rows for tally in self.staged_tallies if tally.covers(year))
 
 
 class Extract(BaseModel, frozen=True):
     id: str  # of the content and of how it was read
     sha256: str
+    recipe: str  # a digest of the [[layout]] entries that it was read with
     parts: list[Part]
     notes: list[str]
 
@@ -60,8 +66,11 @@ class Extract(BaseModel, frozen=True):
     def years(self) -> set[int]:
         return {year for part in self.parts for year in part.years}
 
-    def rows_in(self, kind: str, year: int) -> int:
-        return sum(part.rows_in(year) for part in self.parts if part.kind == kind)
+    def rows_by_subject(self, kind: str, year: int) -> Counter[str | None]:
+        rows: Counter[str | None] = Counter()
+        for tally in (tally for part in self.parts if part.kind == kind for tally in part.staged_tallies):
+            rows[tally.subject] += tally.rows * tally.covers(year)
+        return rows
 
     def file(self, staged: Path, part: Part) -> Path:
         return staged / self.id / part.parquet

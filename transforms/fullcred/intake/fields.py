@@ -8,6 +8,8 @@ from typing import Literal
 
 from fullcred.engine import literal
 
+DEMO_COLUMN = "synthetic_demo_data"  # marks the demo's extracts
+
 
 @dataclass(frozen=True)
 class Type:

@@ -11,7 +11,7 @@ from fullcred import engine
 from fullcred.errors import DataError
 from fullcred.intake.conventions import judge
 from fullcred.intake.extract import FILTERED_OUT, Part, Tally
-from fullcred.intake.fields import Layout, header_key
+from fullcred.intake.fields import DEMO_COLUMN, Layout, header_key
 from fullcred.intake.formats import File, Unpacker, sources
 from fullcred.intake.kinds import as_kind
 from fullcred.intake.recognition import Match, describe_miss, mappings_for, recognise, year_in
@@ -20,7 +20,6 @@ from fullcred.intake.values import require_readable, row_filter, typed_fields
 from fullcred.resources import sql
 from fullcred.settings import Settings
 
-DEMO_COLUMN = "synthetic_demo_data"
 _SAMPLE_ROWS = 2000
 # Trying a dictionary on every id would double the time that writing takes.
 _PARQUET = "FORMAT parquet, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 512, WRITE_BLOOM_FILTER false, USE_TMP_FILE false"
@@ -48,22 +47,29 @@ def read_file(path: Path, layouts: Sequence[Layout], settings: Settings, scratch
                 for source in sources(file, mapping, connection, scratch):
                     match = recognise(source, mapping, layouts, file_year)
                     if match is None or match.missing:
-                        misses.append((source.name, match))
+                        misses.append((source.name, match, _holds_a_table(source)))
                         continue
                     parquet = output / f"{len(contents.parts) + 1}.parquet"
                     part, notes = _TableReader(connection, source, match, scratch, parquet).read()
                     contents.parts.append(part)
                     contents.notes += [f"{source.name}: {note}" for note in notes]
 
-    near = [(name, match) for name, match in misses if match and (match.found or match.mapping.kind)]
     if contents.parts:
-        contents.notes += [f"{name} was skipped: it {describe_miss(match)}" for name, match in near]
+        contents.notes += [f"{name} was skipped: it {describe_miss(match)}" for name, match, rows in misses if rows]
         return contents
+    near = [(name, match) for name, match, _ in misses if match]
     if path.stat().st_size == 0:
         raise Unrecognised(f"{path.name} is empty. Export it again.")
     name, match = max(near, key=lambda miss: miss[1].found, default=(path.name, None))
     error = DataError if match and match.mapping.kind else Unrecognised
-    raise error(f"{name} {describe_miss(match)}. Correct its header, or map its columns with a [[layout]] entry.")
+    raise error(
+        f"{name} {describe_miss(match)}. Correct its header, or map its columns with [[layout]] in the settings."
+    )
+
+
+def _holds_a_table(source: Source) -> bool:
+    """A sheet of instructions has one column, and is not worth a warning."""
+    return any(sum(bool(cell.strip()) for cell in header.cells) > 1 for header in source.headers())
 
 
 @dataclass(frozen=True)
@@ -81,14 +87,14 @@ class _TableReader:
                 conventions = judge(self.connection, self.source.name, self.match, f"{scan.query} LIMIT {_SAMPLE_ROWS}")
                 if conventions.proven:
                     conventions.apply(self.connection)
-                    return self._write(scan), [*conventions.notes, *self.match.near_misses()]
+                    return self._write(scan), [*conventions.notes, *self.match.ignored_columns()]
 
         scan = self.source.careful(self.match.header, self.match.needed_columns, self.scratch)
         with self._refusals_unquoted():
             conventions = judge(self.connection, self.source.name, self.match, scan.query)
             conventions.apply(self.connection)
             require_readable(self.connection, self.source, self.match, scan.query)
-            return self._write(scan), [*scan.notes, *conventions.notes, *self.match.near_misses()]
+            return self._write(scan), [*scan.notes, *conventions.notes, *self.match.ignored_columns()]
 
     @contextmanager
     def _refusals_unquoted(self) -> Iterator[None]:

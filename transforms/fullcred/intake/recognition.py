@@ -4,19 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
 from fullcred.errors import DataError, UsageError, suggestion
 from fullcred.intake import limits
-from fullcred.intake.fields import MONEY, NUMBER, Layout, header_key
+from fullcred.intake.fields import DEMO_COLUMN, MONEY, NUMBER, Layout, header_key
 from fullcred.intake.layouts import LAYOUTS
 from fullcred.intake.source import Header, Source
 from fullcred.settings import Mapping
 
 UNMAPPED = Mapping(match="*")
-_NEAR_MISS = 0.86
+_NAMES_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -37,27 +36,34 @@ class Match:
     def found(self) -> int:
         return sum(field.required and field.name in self.columns for field in self.layout.fields)
 
-    def near_misses(self) -> Iterator[str]:
-        """Ignored columns that look like a field which the file otherwise lacks."""
-        absent = [field for field in self.layout.fields if field.name not in self.columns | self.constants]
-        names = {key: field.name for field in absent for key in field.keys}
-        for column, cell in enumerate(self.header.cells):
-            if column not in self.needed_columns and self.layout.kind == self.layout.name:
-                for key in get_close_matches(header_key(cell), names, n=1, cutoff=_NEAR_MISS):
-                    yield f'column "{cell}" is ignored; if it is {names[key]}, rename it'
+    def ignored_columns(self) -> Iterator[str]:
+        """An optional field under another name changes the figures. Publishers' layouts have no such doubt."""
+        used = self.needed_columns
+        ignored = [cell.strip() for column, cell in enumerate(self.header.cells) if column not in used]
+        ignored = [f'"{name}"' for name in ignored if name not in ("", DEMO_COLUMN)]
+        absent = [field.name for field in self.layout.fields if field.name not in self.columns | self.constants]
+        absent = [name for name in absent if not name.startswith("crosswalk") or name.endswith("1")]
+        if ignored and absent and self.layout.kind == self.layout.name:
+            yield f"ignored {_listed(ignored)}. If one of these is {_listed(absent)}, rename or map it"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:_NAMES_LISTED]) + (", ..." if len(names) > _NAMES_LISTED else "")
 
 
 def mappings_for(names: Sequence[str], mappings: Sequence[Mapping]) -> list[Mapping]:
-    """The first entry that matches. Entries that filter rows all apply, so that one file can hold several cohorts."""
+    """The first entry that matches, and any others that take another cohort or year from the same file."""
     tails = [
         "/".join(parts[start:]) for name in names for parts in [name.lower().split("/")] for start in range(len(parts))
     ]
     matching = [
         m for m in mappings if any(tail == m.match.lower() or fnmatchcase(tail, m.match.lower()) for tail in tails)
     ]
-    if matching and matching[0].filter:
-        return [mapping for mapping in matching if mapping.filter]
-    return matching[:1] or [UNMAPPED]
+    if not matching:
+        return [UNMAPPED]
+    first = matching[0]
+    alike = [entry for entry in matching if entry.match == first.match or (entry.filter and first.filter)]
+    return [entry for number, entry in enumerate(alike) if entry not in alike[:number]]
 
 
 def validate(mapping: Mapping) -> None:
@@ -141,12 +147,12 @@ def _unambiguous(source: Source, match: Match, positions: dict[str, list[int]]) 
 
 
 def describe_miss(match: Match | None) -> str:
-    if match is None or not (match.found or match.mapping.kind):
-        return "has no header that matches a layout"
+    # One column in common with a publisher's layout is chance.
+    if match is None or not (match.mapping.kind or match.found > (match.layout.kind != match.layout.name)):
+        return "has no header that matches a layout, such as claims (member_id, service_date, allowed)"
     if match.layout.year_in_file_name and match.missing == ["year"]:
         return (
             "is a DE-SynPUF summary, whose year is only in its file name: put the year back there, "
             "or give constants = { year = ... } in a [[layout]] entry"
         )
-    lacking = ", ".join(match.missing[:8]) + (" and more" if len(match.missing) > 8 else "")
-    return f"is nearest to the layout {match.layout.name}, but lacks the columns {lacking}"
+    return f"is nearest to the layout {match.layout.name}, but lacks the columns {_listed(match.missing)}"

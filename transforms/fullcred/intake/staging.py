@@ -31,11 +31,8 @@ def stage(workspace: Workspace, found: Found, before_reading: Callable[[], None]
     for mapping in settings.layout:
         validate(mapping)
     snapshot = Snapshot.take(found.path, workspace.staged / MEMOS)
-    # Any entry may match a file inside an archive.
-    packed = found.path.suffix.lower() in (".zip", ".gz")
-    mappings = settings.layout if packed else mappings_for([found.path.as_posix()], settings.layout)
-    recipe = [mapping.model_dump(exclude={"match"} if not packed else None) for mapping in mappings]
-    extract_id = digest(snapshot.sha256, recipe, year_in(found.path.name), code_digest())[:32]
+    its_recipe = recipe(found.path, settings)
+    extract_id = digest(snapshot.sha256, its_recipe, year_in(found.path.name), code_digest())[:32]
     if extract := staged_extract(workspace, extract_id):
         snapshot.require_unchanged()
         return Delivery(found.path, extract)
@@ -51,7 +48,9 @@ def stage(workspace: Workspace, found: Found, before_reading: Callable[[], None]
             return Delivery(found.path, None, str(error))
         finally:
             snapshot.require_unchanged()  # which also explains any fault met in a half-written file
-        extract = Extract(id=extract_id, sha256=snapshot.sha256, parts=contents.parts, notes=contents.notes)
+        extract = Extract(
+            id=extract_id, sha256=snapshot.sha256, recipe=its_recipe, parts=contents.parts, notes=contents.notes
+        )
         (output / RECORD).write_text(extract.model_dump_json(), encoding="utf-8")
         try:
             durable.move_folder(output, workspace.staged / extract_id)
@@ -59,6 +58,15 @@ def stage(workspace: Workspace, found: Found, before_reading: Callable[[], None]
             if error.errno not in (errno.ENOTEMPTY, errno.EEXIST):  # else another worker finished the same file first
                 raise
     return Delivery(found.path, extract)
+
+
+def recipe(path: Path, settings: Settings) -> str:
+    """A digest of the [[layout]] entries that bear on a file. Any entry may match a file inside an archive."""
+    packed = path.suffix.lower() in (".zip", ".gz")
+    mappings = settings.layout if packed else mappings_for([path.as_posix()], settings.layout)
+    return digest(
+        [entry.model_dump(exclude_defaults=True, exclude=None if packed else {"match"}) for entry in mappings]
+    )
 
 
 def staged_extract(workspace: Workspace, extract_id: str) -> Extract | None:

@@ -15,6 +15,8 @@ from fullcred.intake.source import Header, Scan, Source
 Row = tuple[int, list[str]]
 
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|.*\btotal:?|sum:?", re.IGNORECASE)
+_BARE_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum):?", re.IGNORECASE)
+_WHEN = re.compile(r"(19|20)\d\d([01]\d[0-3]\d)?")
 _FIGURE = re.compile(r"[(\-$ ]*[\d.,' \u00a0\u202f]*[)%\- ]*")
 _PROSE = re.compile(r"[^\W\d]{2,}.* .*|.* .*[^\W\d]{2,}.*|#.*")
 _RULE = re.compile(r"[-= ]*")
@@ -76,7 +78,8 @@ def not_data(cells: list[str], header: Header) -> str | None:
     if _RULE.fullmatch(label + "".join(others)):
         return "rules"
     if _TOTAL.fullmatch(label) and all(_FIGURE.fullmatch(cell) for cell in others):
-        return "totals rows"
+        # "Total Care" with a year or date beside it is somebody's name.
+        return "totals rows" if _BARE_TOTAL.fullmatch(label) or not any(map(_WHEN.fullmatch, others)) else None
     if not others and len(header.cells) > 1 and _PROSE.fullmatch(label):
         return "footnotes"
     return None

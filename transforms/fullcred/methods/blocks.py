@@ -53,6 +53,10 @@ def read_blocks(blocks: pl.DataFrame, standard: float, weights: LifeWeights | No
     (block, year), times = Counter((row.block, row.year) for row in rows).most_common(1)[0]
     if times > 1:
         raise MethodError(f'Block "{block}", {year}: it appears {times} times. Add its rows together, or rename one.')
+    spellings: dict[str, str] = {}
+    for row in rows:
+        if (first := spellings.setdefault(row.block.casefold(), row.block)) != row.block:
+            raise MethodError(f'Blocks "{first}" and "{row.block}" differ only in letter case. Spell each one way.')
     return rows
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fullcred.methods.convolution import Deviations
-from fullcred.methods.frames import counted_members
+from fullcred.methods.frames import counted_members, require
 from fullcred.methods.parameters import MethodError, Standard
 
 _INTERVAL_Z = 1.96
@@ -69,6 +69,7 @@ def member_statistics(members: pl.DataFrame, standard: Standard | None = None) -
 
 def credibility_by_year(members: pl.DataFrame, standard: Standard | None = None) -> pl.DataFrame:
     """`member_statistics` for each `segment` and `year`, whichever of those columns the frame has."""
+    require(members, ["months", "allowed"], "members")
     keys = [name for name in ("segment", "year") if name in members.columns]
     if not keys or members.is_empty():
         return member_statistics(members, standard)

@@ -61,7 +61,9 @@ def charge_change(initial_net: float, excess_net: float, basis: RbcBasis) -> flo
 
 def decide_standard(initial_net: float, excess_net: float, basis: RbcBasis) -> Verdict:
     change = charge_change(initial_net, excess_net, basis)
-    moves = f"The charge on ${basis.test_premium / 1e6:g} million of premium would move by {change:+.1%}"
+    moves = (
+        f"Taken together, the charge on ${basis.test_premium / 1e6:g} million of premium would move by {change:+.1%}"
+    )
     if at_most(abs(change), basis.keep_band):
         return Verdict("keep", f"{moves}, within {basis.keep_band:.0%}.")
     if change < 0 and at_most(min(initial_net, excess_net), basis.floor):

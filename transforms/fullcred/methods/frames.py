@@ -8,6 +8,8 @@ from fullcred.methods.parameters import MethodError
 
 
 def require(frame: pl.DataFrame, columns: Sequence[str], what: str) -> None:
+    if not isinstance(frame, pl.DataFrame):
+        raise MethodError(f"The {what} must be a polars DataFrame. pl.from_pandas converts one of pandas.")
     if missing := [name for name in columns if name not in frame.columns]:
         raise MethodError(f"The {what} have no column {', '.join(missing)}. They need {', '.join(columns)}.")
 
@@ -16,10 +18,12 @@ def counted_members(members: pl.DataFrame, amounts: Sequence[str]) -> pl.DataFra
     """Members with months and weight, as floats. `count` members share a row; `mass` is their weight together."""
     require(members, ["months", *amounts], "members")
     numbers = [name for name in ("months", "weight", "count", *amounts) if name in members.columns]
-    members = members.select(pl.col(numbers).cast(pl.Float64))
+    members = members.select(pl.col(numbers).cast(pl.Float64, strict=False))
     for name in numbers:
         if unusable := members.height - int(members[name].is_finite().sum()):
-            raise MethodError(f"{unusable:,} members have a blank, NaN or infinite {name}. Fill or drop them.")
+            raise MethodError(
+                f"{unusable:,} members have a {name} that is blank or not a finite number. Fill or drop them."
+            )
     count, weight = (pl.col(name) if name in numbers else pl.repeat(1.0, pl.len()) for name in ("count", "weight"))
     members = members.with_columns(count=count, mass=count * weight if "weight" in numbers else count)
     return members.filter(pl.col("months") > 0, pl.col("mass") > 0).rechunk()

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import polars as pl
 
+from fullcred.intake.staging import recipe
 from fullcred.methods.experience import BASIC_AMOUNTS, HAS_SUPPLEMENTAL, SUPPLEMENTAL_COSTS, source_bids
 from fullcred.methods.frames import ratio, total
 from fullcred.methods.guideline import BID_LAG
@@ -13,6 +14,7 @@ from fullcred.workspace import Workspace
 
 col = pl.col
 _MAD_TO_STD_DEV = 1.4826
+_FILE_TROUBLES = ("empty_files", "remapped_files", "superseded_files")
 _FEWEST_TO_COMPARE = 5
 _LEAST_SPREAD = 0.02  # so that a year of nearly equal plans does not make every small difference an outlier
 
@@ -38,6 +40,7 @@ def segment_year_profile(statistics: pl.DataFrame, settings: Settings) -> pl.Dat
     )
     return statistics.join(before, on=["segment", "year"], how="left", maintain_order="left").with_columns(
         **about("segment", col("segment")),
+        spellings=pl.len().over(col("segment").str.to_lowercase(), "year"),
         mean_change=ratio(col("mean"), col("mean_before")) - 1,
         cv_change=ratio(col("cv"), col("cv_before")) - 1,
         expected_zero_share=pl.when(should_have_zeros).then("zero_share"),
@@ -46,8 +49,10 @@ def segment_year_profile(statistics: pl.DataFrame, settings: Settings) -> pl.Dat
 
 def bid_profile(bids: pl.DataFrame, file_names: dict[str, str]) -> pl.DataFrame:
     files = col("extracts").list.eval(pl.element().replace_strict(file_names)).list.explode().unique().sort()
+    this_year_and_last = pl.concat([bids, bids.with_columns(col("bid_year") + 1)])
+    sponsors = this_year_and_last.group_by("contract", "bid_year").agg(contract_sponsors=col("sponsor").n_unique())
     return (
-        bids.with_columns(contract_sponsors=col("sponsor").n_unique().over("contract", "bid_year"))
+        bids.join(sponsors, on=["contract", "bid_year"], maintain_order="left")
         .group_by("plan", year="bid_year", maintain_order=True)
         .agg(
             col("sponsor", "target_loss_ratio", "contract_sponsors").first(),
@@ -120,29 +125,25 @@ def ledger_profile(reconciliation: pl.DataFrame) -> pl.DataFrame:
 
 
 def extract_profile(loaded: list[Loaded], workspace: Workspace) -> pl.DataFrame:
-    empty: dict[str, set[str]] = defaultdict(set)
-    covering: dict[tuple[str, int], list[Loaded]] = defaultdict(list)
-    for entry in loaded:
-        for part in entry.extract.parts:
-            empty[part.kind] |= set() if part.rows else {entry.name}
-            for year in part.years:
-                covering[part.kind, year].append(entry)
-    rows: list[tuple[str, int | None, int | None, int | None, str]] = [
-        (kind, None, len(names), None, ", ".join(sorted(names))) for kind, names in empty.items()
-    ]
-    for (kind, year), entries in covering.items():
-        newest = max(entry.load_number for entry in entries)
-        left = {
-            entry.short_hash: entry.name
-            for entry in entries
-            if entry.load_number < newest and not entry.is_present(workspace)
-        }
-        rows.append((kind, year, None, len(left), ", ".join(f"{name} ({short})" for short, name in left.items())))
-    schema = {
-        "kind": pl.String,
-        "year": pl.Int64,
-        "empty_files": pl.Int64,
-        "superseded_files": pl.Int64,
-        "files": pl.String,
+    """A row for each kind and year with something to report, and one for all, so that later years change no count."""
+    troubled: dict[tuple[str, int | None, str], set[str]] = defaultdict(set)
+    newest = {
+        (part.kind, year): entry.load_number for entry in loaded for part in entry.extract.parts for year in part.years
     }
-    return pl.DataFrame(rows, schema=schema, orient="row").with_columns(**about("input", col("kind")))
+    for entry in loaded:
+        label = f"{entry.name} ({entry.short_hash})"
+        for part in entry.extract.parts:
+            if not part.rows:
+                troubled[part.kind, None, "empty_files"].add(label)
+            if entry.extract.recipe != recipe(workspace.root / entry.last_path, workspace.settings):
+                troubled[part.kind, None, "remapped_files"].add(label)
+            for year in part.years:
+                if entry.load_number < newest[part.kind, year] and not entry.is_present(workspace):
+                    troubled[part.kind, year, "superseded_files"].add(label)
+    rows = [
+        {"kind": kind, "year": year, trouble: len(labels), "files": ", ".join(sorted(labels))}
+        for (kind, year, trouble), labels in troubled.items()
+    ]
+    rows.append({"kind": "extracts"} | dict.fromkeys(_FILE_TROUBLES, 0))
+    schema = {"kind": pl.String, "year": pl.Int64, "files": pl.String} | dict.fromkeys(_FILE_TROUBLES, pl.Int64)
+    return pl.from_dicts(rows, schema=schema).with_columns(**about("input", col("kind")))

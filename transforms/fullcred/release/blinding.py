@@ -11,8 +11,9 @@ from fullcred.settings import Settings
 
 _LETTERS = "bcdfghjklmnpqrstvwxz"  # no vowels or digits, so that an alias spells no word and resembles no id
 _LENGTHS = {"sponsor": 8, "contract": 8, "plan": 11, "value": 8}
-_PLAN = re.compile(r"(?<![A-Za-z0-9])([A-Za-z]\d{4})(?:[-_ /](\d{3})(?:[-_ /](\d{3}))?)?(?![0-9])")
+_PLAN = re.compile(r"((?<![A-Za-z0-9])[A-Za-z]\d{4}|(?<=[a-z])[EHRS]\d{4})(?:[-_ /]?(\d{3})(?:[-_ /]?(\d{3}))?)?(?!\d)")
 _TOKEN = re.compile(r"\w+(?:[-./]\w+)*")
+_WORD = re.compile(r"[A-Z][a-z]+(?=[A-Z])|[^\W\d_]+")  # ZephyrRx is two
 _FILE = re.compile(r"[^\s\"'(]+\.(?:csv|tsv|txt|dat|xls[xm]?|parquet|sas7bdat|xpt|zip|gz)\b", re.IGNORECASE)
 _PLAN_NUMBER = re.compile(r"(?i)\b(plan|pbp)( id| number)? #?\d{3}\b")
 _COMMON_WORDS = (
@@ -43,8 +44,10 @@ class Blinder:
                 (re.compile(rf"(?<![^\W_]){any_spacing}(?![^\W_])", re.IGNORECASE), self.alias("sponsor", sponsor))
             )
         # People shorten names, so a distinctive word of one goes too.
-        words = {word for name in organizations.values() for word in re.findall(r"[^\W\d_]{3,}", name.lower())}
-        self._words = words - _COMMON_WORDS
+        words = {
+            word for name in organizations.values() for word in (*_WORD.findall(name), *re.findall(r"[^\W\d_]+", name))
+        }
+        self._words = {word.lower() for word in words if len(word) >= _SHORTEST_ID} - _COMMON_WORDS
 
     def alias(self, kind: str, name: str) -> str:
         code = hmac.digest(self._key, f"{kind}:{name}".encode(), "sha256")
@@ -54,13 +57,13 @@ class Blinder:
         for pattern, replacement in self._names:
             text = pattern.sub(replacement, text)
         text = _FILE.sub("[a file]", text)
-        tokens = {piece for token in _TOKEN.findall(text) for piece in (token, *re.split(r"[-./]", token))}
+        tokens = {piece for token in _TOKEN.findall(text) for piece in (token, *re.split(r"[-./_]", token))}
         for member in sorted(
             self._members_among(frozenset(t for t in tokens if len(t) >= _SHORTEST_ID)), key=len, reverse=True
         ):
-            text = re.sub(rf"(?<!\w){re.escape(member)}(?!\w)", "[a member]", text)
+            text = re.sub(rf"(?<![^\W_]){re.escape(member)}(?![^\W_])", "[a member]", text)
         text = _PLAN_NUMBER.sub("[a plan]", _PLAN.sub(self._plan_alias, text))
-        return re.sub(r"[^\W\d_]+", lambda word: "[name]" if word[0].lower() in self._words else word[0], text)
+        return _WORD.sub(lambda word: "[name]" if word[0].lower() in self._words else word[0], text)
 
     def _plan_alias(self, found: re.Match[str]) -> str:
         contract, plan, segment = found[1].upper(), found[2], found[3] or "000"
@@ -103,9 +106,7 @@ class Blinder:
             entry["constants"] = {
                 name: v if name in _OPEN_CONSTANTS else hidden(v) for name, v in entry["constants"].items()
             }
-            entry["codes"] = {
-                name: codes if name in _OPEN_CONSTANTS else hidden(codes) for name, codes in entry["codes"].items()
-            }
+            entry["codes"] = {name: hidden(codes) for name, codes in entry["codes"].items()}
             entry["filter"] = {
                 self.free_text(column): self._filter(wanted) for column, wanted in entry["filter"].items()
             }

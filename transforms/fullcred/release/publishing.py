@@ -22,6 +22,7 @@ from fullcred.release.reading import MANIFEST, RELEASE_ID, REPORT, SEAL, WORKBOO
 from fullcred.release.signing import changes
 from fullcred.report.page import release_report
 from fullcred.report.workbook import write_workbook
+from fullcred.settings import Settings
 from fullcred.tables import TABLES, Table
 from fullcred.warehouse.catalog import loaded_extracts
 from fullcred.warehouse.mirror import mirrored_releases
@@ -49,13 +50,11 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
     previous = earlier[-1] if earlier and not changes(workspace, earlier[-1]) else None
     if earlier and not previous:
         log.warning("Release %s does not verify, so nothing is compared with it.", earlier[-1].id)
-    if previous and previous.year == draft.year:
-        assumptions = warehouse.settings.assumptions()
-        before = previous.manifest
-        if (before["tables"], before["synthetic"]) == (described, synthetic) and all(
-            before["settings"].get(section) == values for section, values in assumptions.items()
-        ):
-            return previous, False
+    if previous and previous.year == draft.year and _says_the_same(previous, tables, synthetic, warehouse.settings):
+        return previous, False
+    for segment in tables["credibility_guideline"]["segment"]:
+        if segment not in ("ma", "ma_esrd", "part_d", "part_d_esrd") and blinder.free_text(segment) != segment:
+            log.warning('The segment "%s" may name a sponsor or contract, and is published as written.', segment)
 
     release = _next_release(warehouse, draft.year)
     manifest = {
@@ -79,6 +78,22 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
         _seal(folder, manifest)
         durable.move_folder(folder, release.folder)
     return release, True
+
+
+def _says_the_same(previous: Release, tables: dict[str, pl.DataFrame], synthetic: bool, settings: Settings) -> bool:
+    """Counts of later years' rows, such as spans that start next January, are no reason to supersede a release."""
+
+    def substance(name: str, frame: pl.DataFrame) -> pl.DataFrame:
+        if name == "reconciliation":
+            return frame.filter(pl.col("year").fill_null(0) <= previous.year)
+        return frame.drop("tested") if name == "checks" else frame
+
+    before = previous.manifest
+    return (
+        (before["synthetic"], set(before["tables"])) == (synthetic, set(tables))
+        and all(before["settings"].get(section) == values for section, values in settings.assumptions().items())
+        and all(substance(name, previous.table(name)).equals(substance(name, frame)) for name, frame in tables.items())
+    )
 
 
 def _as_declared(table: Table, draft: Draft, blinder: Blinder) -> pl.DataFrame:

@@ -101,8 +101,10 @@ def _require_replaceable(old: Loaded, new: Delivery, on_loss: OnLoss) -> None:
         )
     for kind in sorted({part.kind for part in old.extract.parts}):
         for year in sorted(old.extract.years):
-            had, has = old.extract.rows_in(kind, year), new.extract.rows_in(kind, year)
-            change = f"{new.path.name} has {has:,} rows for {year}, where the file loaded from that path had {had:,}."
+            # Another sponsor's, segment's or benefit's rows do not stand in for the old ones.
+            was, now = (extract.rows_by_subject(kind, year) for extract in (old.extract, new.extract))
+            had, has = was.total(), (was & now).total()
+            change = f"{new.path.name} replaces only {has:,} of the {had:,} rows for {year} that were loaded from it."
             if has < had / 2 and on_loss == "ask":
                 raise DataError(
                     f"{change}\nRun again with --add to keep both, as for this year's file saved over last year's, "
