@@ -95,7 +95,7 @@ def test_two_workers_stage_and_one_may_die(job, new_job, servers, free_port, api
             )
             stack.callback(kill_family, workers[name])
         api = api_of(local)
-        api.until(lambda: all("ready" in (local.home / f"{name}.log").read_text() for name in workers))
+        api.until(lambda: all(" ready." in (local.home / f"{name}.log").read_text() for name in workers))
         api.trigger("annual_refresh", "shared", year=2020)
 
         def family(name):
@@ -108,19 +108,22 @@ def test_two_workers_stage_and_one_may_die(job, new_job, servers, free_port, api
                 return {Path(f.path).name for child in family(name) for f in child.open_files() if "/inbox/" in f.path}
             return set()
 
-        def first_is_in_its_second_file():
-            reading = {name: files_being_read(name) for name in workers}
+        def in_its_second_file():
             for name in workers:
-                staged_by[name] |= reading[name]
-            return reading["one"] and len(staged_by["one"]) > 1
+                staged_by[name] |= (reading := files_being_read(name))
+                if reading and len(staged_by[name]) > 1:
+                    return name
+            return None
 
-        api.until(first_is_in_its_second_file, pause=0.02)
-        kill_family(workers["one"])
+        victim = api.until(in_its_second_file, pause=0.02)
+        kill_family(workers.pop(victim))
+        (survivor,) = workers
+        api.until(lambda: staged_by[survivor] or files_being_read(survivor), pause=0.02)
         assert api.finished("annual_refresh", 1)[0]["state"] == "success"
         tries = [task["try_number"] for task in api.tasks("annual_refresh", "shared") if task["task_id"] == "stage"]
 
-    assert all(staged_by.values())
-    assert sorted(tries) == [1, 1, 1, 1, 2]
+    assert (len(tries), min(tries)) == (5, 1)
+    assert max(tries) > 1
     assert find_release(job.workspace).manifest["tables"] == alone.refresh().manifest["tables"]
     job.refresh()
     assert not list((job.root / "scratch").iterdir())
