@@ -104,7 +104,8 @@ def compute(warehouse: Warehouse, year: int | None) -> "Draft":
 def publish(warehouse: Warehouse, year: int | None) -> Published:
     workspace, basis, is_new = warehouse.workspace, _basis(warehouse, year), False
     newest = {release.year: release for release in list_releases(workspace)}
-    same = [r for r in newest.values() if warehouse.derivations().get(f"release {r.id} of {year}") == basis]
+    derived = warehouse.derivations()
+    same = [r for r in newest.values() if derived.get(f"release {r.id} of {year}") == basis]
     if same and not changes(workspace, same[0]):
         release = same[0]
     else:

@@ -39,10 +39,6 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
     """The release that holds this draft's tables, and whether it is new."""
     workspace, blinder = warehouse.workspace, _blinder(warehouse, draft)
     tables = {name: _as_declared(table, draft, blinder) for name, table in TABLES.items()}
-    texts = {name: csv_text(frame.columns, frame.iter_rows()).encode() for name, frame in tables.items()}
-    described = {
-        name: {"rows": tables[name].height, "sha256": hashlib.sha256(text).hexdigest()} for name, text in texts.items()
-    }
     inputs = _inputs(warehouse, draft)
     synthetic = any(extract["synthetic"] for extract in inputs)
 
@@ -56,6 +52,10 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
         if segment not in ("ma", "ma_esrd", "part_d", "part_d_esrd") and blinder.free_text(segment) != segment:
             log.warning('The segment "%s" may name a sponsor or contract, and is published as written.', segment)
 
+    texts = {name: csv_text(frame.columns, frame.iter_rows()).encode() for name, frame in tables.items()}
+    described = {
+        name: {"rows": tables[name].height, "sha256": hashlib.sha256(text).hexdigest()} for name, text in texts.items()
+    }
     release = _next_release(warehouse, draft.year)
     manifest = {
         "format": FORMAT_VERSION,
