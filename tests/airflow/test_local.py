@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import httpx
 import psutil
@@ -81,8 +80,10 @@ def test_the_year_under_airflow(job, new_job, server, api_of):
             pause=0.2,
         )
         job.configure("")
-    api.until(lambda: api.get("dags/annual_refresh/dagRuns/signed/hitlDetails")["total_entries"])
-    time.sleep(5)  # Airflow asks again if it is answered before the asking task has left its worker
+    # Airflow asks again if it is answered before the scheduler has heard that the asking task left its worker.
+    # Only its log tells when that is.
+    left_its_worker = "TaskInstance Finished: dag_id=annual_refresh, task_id=approval, run_id=signed"
+    api.until(lambda: left_its_worker in (local.home / "scheduler.log").read_text())
     api.send(
         "PATCH",
         "dags/annual_refresh/dagRuns/signed/taskInstances/approval/-1/hitlDetails",
