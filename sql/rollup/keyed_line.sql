@@ -5,7 +5,7 @@ SELECT
     CASE
         WHEN claim_id >= '1' THEN hash(claim_id)
         WHEN claim_id IS NOT NULL THEN hash(ltrim(claim_id, '0'))
-        ELSE hash(member_id, service_date, amount)
+        WHEN getvariable('several_files') THEN hash(member_id, service_date, amount)
     END AS claim_hash
 FROM scoped_line
 WHERE claim_id IS NOT NULL OR getvariable('several_files')

@@ -10,7 +10,7 @@ import duckdb
 
 from fullcred.engine import Connection, parquet_scan
 from fullcred.errors import DataError
-from fullcred.intake.source import Header, Scan, cell_text
+from fullcred.intake.source import Header, Scan, Shortcut, cell_text
 
 _SAS_CELLS_AT_ONCE = 3_000_000
 _FRACTIONAL = ("DOUBLE", "FLOAT", "DECIMAL")
@@ -26,7 +26,7 @@ class ParquetSource:
     def headers(self) -> list[Header]:
         return [Header([name for name, _ in self._columns()], 0)]
 
-    def direct(self, header: Header) -> Scan:
+    def direct(self, header: Header, columns: list[int], shortcuts: list[Shortcut]) -> Scan:
         return Scan(self._query("NULL"))
 
     def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:

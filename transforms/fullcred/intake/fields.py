@@ -16,10 +16,11 @@ class Type:
     reader: str  # SQL that gives the value of {}, or NULL where it cannot be read
     expected: str
     convention: Literal["number", "date", "end_date"] | None = None
+    shortcut: Literal["id", "date"] | None = None
 
 
-MEMBER_ID = Type("read_id({})", "a member id (not one that a spreadsheet cut to 1.2E+15)")
-ID = Type("read_id({})", "an id (not one that a spreadsheet cut to 1.2E+15)")
+MEMBER_ID = Type("read_id({})", "a member id (not one that a spreadsheet cut to 1.2E+15)", shortcut="id")
+ID = Type("read_id({})", "an id (not one that a spreadsheet cut to 1.2E+15)", shortcut="id")
 TEXT = Type("read_text({})", "some text")
 CODE = Type("upper(read_id({}))", "a code")
 LINE = Type("read_line({})", "a line number")
@@ -28,7 +29,7 @@ MONEY = Type("read_decimal({})", "an amount", "number")
 NUMBER = Type("read_number({})", "a number", "number")
 SHARE = Type("read_share({})", "a ratio such as 0.85 or 85%", "number")
 YEAR = Type("read_year({})", "a year of four digits")
-DATE = Type("read_date({}, false)", "a date", "date")
+DATE = Type("read_date({}, false)", "a date", "date", shortcut="date")
 END_DATE = Type("read_date({}, true)", "a date", "end_date")
 CONTRACT = Type("read_contract({})", "a contract number such as S1234")
 PLAN_NUMBER = Type("read_plan_number({})", "an id of up to three digits")

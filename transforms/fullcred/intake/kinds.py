@@ -1,5 +1,10 @@
 """The columns of each kind of staged file. A stored format: docs/workspace.md says how it may change."""
 
+from collections.abc import Iterable
+from pathlib import Path
+
+from fullcred.engine import parquet_scan
+
 _MONEY = "DECIMAL(18, 6)"
 
 
@@ -48,3 +53,9 @@ def as_kind(kind: str, query: str) -> str:
     """A query's rows with exactly the kind's columns, blank where it has none."""
     columns = (f'"{name}"::{sql_type} AS "{name}"' for name, sql_type in KINDS[kind].items())
     return f"SELECT {', '.join(columns)} FROM (({query}) UNION ALL BY NAME {no_rows(kind)})"
+
+
+def staged_rows(kind: str, paths: Iterable[Path], *more_columns: str) -> str:
+    """Staged files' rows with every column of their kind: a file may leave out one that is blank throughout."""
+    columns = ", ".join(["*", *more_columns])
+    return f"FROM ({no_rows(kind)} UNION ALL BY NAME SELECT {columns} FROM {parquet_scan(paths, by_name=True)})"

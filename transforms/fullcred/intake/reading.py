@@ -13,10 +13,10 @@ from fullcred.intake.conventions import judge
 from fullcred.intake.extract import FILTERED_OUT, Part, Tally
 from fullcred.intake.fields import DEMO_COLUMN, Layout, header_key
 from fullcred.intake.formats import File, Unpacker, sources
-from fullcred.intake.kinds import as_kind
+from fullcred.intake.kinds import KINDS, as_kind, staged_rows
 from fullcred.intake.recognition import Match, describe_miss, mappings_for, recognise, year_in
 from fullcred.intake.source import Scan, Source
-from fullcred.intake.values import require_readable, row_filter, typed_fields
+from fullcred.intake.values import require_readable, row_filter, typed_fields, useful_shortcuts
 from fullcred.resources import sql
 from fullcred.settings import Settings
 
@@ -82,7 +82,7 @@ class _TableReader:
 
     def read(self) -> tuple[Part, list[str]]:
         """Try the file as it stands, judged by its first rows. Only if that fails does Python look at every row."""
-        if scan := self.source.direct(self.match.header):
+        if scan := self.source.direct(self.match.header, self.match.needed_columns, useful_shortcuts(self.match)):
             with suppress(DataError), self._refusals_unquoted():
                 conventions = judge(self.connection, self.source.name, self.match, f"{scan.query} LIMIT {_SAMPLE_ROWS}")
                 if conventions.proven:
@@ -103,7 +103,9 @@ class _TableReader:
             yield
         except _MACHINE_FAULTS:
             raise
-        except duckdb.Error:
+        except duckdb.Error as error:
+            if "\nKeyboardInterrupt" in str(error):
+                raise KeyboardInterrupt from None  # Ctrl-C came while DuckDB was asking for a block
             raise DataError(
                 f"{self.source.name} is damaged, or holds an amount of a trillion or more. Export it again."
             ) from None
@@ -111,8 +113,9 @@ class _TableReader:
     def _write(self, scan: Scan) -> Part:
         layout = self.match.layout
         kept = self._rows(scan, row_filter(self.match, strict=True), strict=True)
-        self.connection.execute(f"COPY ({kept}) TO {engine.literal(self.parquet)} ({_PARQUET})")
-        tallies = self._tallies(f"FROM {engine.parquet_scan([self.parquet])}")
+        columns = ", ".join(f'"{name}"' for name in self._filled_columns(kept))
+        self.connection.execute(f"COPY (SELECT {columns} FROM ({kept})) TO {engine.literal(self.parquet)} ({_PARQUET})")
+        tallies = self._tallies(staged_rows(layout.kind, [self.parquet]))
         if self.match.filters:
             left_out = self._rows(scan, f"NOT {row_filter(self.match)}", strict=False)
             tallies += [tally._replace(outcome=FILTERED_OUT) for tally in self._tallies(left_out)]
@@ -126,8 +129,14 @@ class _TableReader:
             demo=demo,
         )
 
+    def _filled_columns(self, rows: str) -> list[str]:
+        """Those that DuckDB cannot prove blank from the query alone. A blank one is as slow to write as any other."""
+        relation = self.connection.sql(f"SELECT stats(COLUMNS(*)).has_no_null FROM ({rows}) LIMIT 1")
+        names, found = KINDS[self.match.layout.kind], relation.fetchall()
+        return [name for number, name in enumerate(names) if not found or found[0][number] is not False]
+
     def _rows(self, scan: Scan, condition: str, *, strict: bool) -> str:
-        fields = typed_fields(self.connection, self.match, strict=strict)
+        fields = typed_fields(self.connection, self.match, scan, strict=strict)
         layout = self.match.layout
         return f"WITH source AS (SELECT {fields} FROM ({scan.query}) WHERE {condition}) " + as_kind(
             layout.kind, sql(f"layouts/{layout.name}")

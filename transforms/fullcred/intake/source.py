@@ -1,11 +1,11 @@
 """What every file format offers: rows that may be a header, and a scan of the text below one."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 _LOOKS_LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 
@@ -16,12 +16,24 @@ class Header(NamedTuple):
     delimiter: str | None = None
 
 
+class Shortcut(NamedTuple):
+    """A column's values where a whole block of them has the usual form, and otherwise blank for SQL to read."""
+
+    form: Literal["id", "date"]
+    column: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.form}{self.column}"
+
+
 @dataclass(frozen=True)
 class Scan:
     """A query with the text of column n as cn. A careful scan also has `place`, the line or row."""
 
     query: str
     notes: tuple[str, ...] = ()
+    shortcuts: Sequence[Shortcut] = ()
 
 
 class Source(Protocol):
@@ -36,8 +48,8 @@ class Source(Protocol):
 
     def headers(self) -> Iterable[Header]: ...
 
-    def direct(self, header: Header) -> Scan | None:
-        """A scan that DuckDB runs by itself and that fails on anything untidy, if the format has one."""
+    def direct(self, header: Header, columns: list[int], shortcuts: list[Shortcut]) -> Scan | None:
+        """A scan that leaves no row to Python and fails on anything untidy, if the format has one."""
 
     def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:
         """A scan of these columns that puts up with what people add, and can say where a fault is."""

@@ -11,6 +11,7 @@ from fullcred.errors import DataError
 from fullcred.intake.extract import Delivery, Extract
 from fullcred.intake.fields import Layout
 from fullcred.intake.files import Found, Snapshot
+from fullcred.intake.kinds import staged_rows
 from fullcred.intake.layouts import EXTRACT_LAYOUTS
 from fullcred.intake.reading import Unrecognised, read_file
 from fullcred.intake.recognition import mappings_for, validate, year_in
@@ -86,4 +87,4 @@ def read_frame(path: Path, layout: Layout, settings: Settings) -> tuple["pl.Data
         with engine.connect(settings.run, scratch) as connection:
             connection.execute("SET preserve_insertion_order = true")
             files = [scratch / part.parquet for part in contents.parts]
-            return connection.sql(f"FROM {engine.parquet_scan(files)}").pl(), contents.notes
+            return connection.sql(staged_rows(layout.kind, files)).pl(), contents.notes

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from fullcred.engine import literal, path_literal
+from fullcred.engine import Connection, first_row
 from fullcred.errors import DataError
 from fullcred.intake import limits
-from fullcred.intake.source import Header, Scan
+from fullcred.intake.source import Header, Scan, Shortcut
 from fullcred.intake.tidy import Row, not_data, tidy_scan
 from fullcred.settings import Mapping
 
@@ -48,6 +48,7 @@ class TextSource:
     path: Path
     detected_encoding: str
     mapping: Mapping
+    connection: Connection
     unit: str = "line"
     _met_cp1252: bool = False
 
@@ -64,32 +65,26 @@ class TextSource:
                 with suppress(csv.Error):
                     yield Header(next(reader), number, delimiter)
 
-    def direct(self, header: Header) -> Scan | None:
+    def direct(self, header: Header, columns: list[int], shortcuts: list[Shortcut]) -> Scan | None:
         if self._encoding != _UTF_8 or header.row > 1 or self._ends_untidily(header):
             return None
-        # DuckDB lets surplus blank fields pass, which would hide an unquoted 1,234.50. So it reads one column more
-        # than the header has, with blanks kept apart from padding, and the last real column and the spare are checked.
-        width = len(header.cells)
-        types = ", ".join(f"c{column}: 'VARCHAR'" for column in range(width + 1))
-        return Scan(
-            f"FROM read_csv({path_literal(self.path)}, columns = {{{types}}}, delim = {literal(header.delimiter)}, "
-            "header = true, auto_detect = false, quote = '\"', escape = '\"', compression = 'none', "
-            "hive_partitioning = false, null_padding = true, nullstr = chr(1), "
-            f"max_line_size = {limits.LINE_CHARACTERS}) "
-            f"WHERE CASE WHEN c{width - 1} IS NOT NULL AND c{width} IS NULL THEN true ELSE error('ragged') END"
-        )
+        from fullcred.intake.clean_text import CleanText  # Arrow is slow to import
+
+        (threads,) = first_row(self.connection, "SELECT current_setting('threads')")
+        self.connection.register("clean_text", CleanText(self.path, header, columns, shortcuts, threads))
+        return Scan("FROM clean_text", shortcuts=shortcuts)
 
     def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:
         scan = tidy_scan(self, self._rows(header), header, columns, scratch)
         return Scan(scan.query, (*scan.notes, "read as cp1252")) if self._met_cp1252 else scan
 
     def _ends_untidily(self, header: Header) -> bool:
-        """DuckDB could take a totals row for a member's, and drops an overlong last line without a word."""
+        """A totals row can be as well formed as a member's."""
         with self.path.open("rb") as file:
-            start = file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
+            file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
             lines = file.read().decode(errors="replace").strip().splitlines()[1:][-_FOOTER_LINES:]
         rows = ([cell.strip('"') for cell in line.split(header.delimiter)] for line in lines)
-        return bool(start and not lines) or any(not_data(cells, header) for cells in rows if "".join(cells).strip())
+        return any(not_data(cells, header) for cells in rows if "".join(cells).strip())
 
     def _lines(self) -> Iterator[str]:
         """Bytes that are not UTF-8 are read as cp1252 one by one, since files joined together can hold both."""

@@ -1,6 +1,6 @@
 """SQL that turns a table's text into a layout's typed fields, or finds the first value that is not one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from fullcred.engine import Connection, first_row, literal
 from fullcred.errors import DataError, UsageError
 from fullcred.intake.fields import END_DATE, ID, MEMBER_ID, NUMBER, Field, optional
 from fullcred.intake.recognition import Match
-from fullcred.intake.source import Source
+from fullcred.intake.source import Scan, Shortcut, Source
 from fullcred.settings import Range
 
 _SHOWN_CHARACTERS = 40
@@ -22,6 +22,7 @@ class _Cell(NamedTuple):
     field: Field
     column: int
     text: str
+    shortcut: Shortcut | None = None
 
     @property
     def value(self) -> str:
@@ -31,25 +32,35 @@ class _Cell(NamedTuple):
     def may_stay_blank(self) -> str:
         return f"is_blank({self.text})" if self.field.blank_ok else "false"
 
-    def read(self, strict: bool) -> str:
+    def read(self, strict: bool, shortcuts: Sequence[Shortcut] = ()) -> str:
         otherwise = f"CASE WHEN NOT {self.may_stay_blank} THEN error('unreadable') END" if strict else "NULL"
-        return f"coalesce({self.value}, {otherwise})"
+        value = f"coalesce({self.value}, {otherwise})"
+        if self.shortcut and self.shortcut in shortcuts:  # not coalesce, which copies every value
+            return f"CASE WHEN {self.shortcut.name} IS NOT NULL THEN {self.shortcut.name} ELSE {value} END"
+        return value
 
 
 def _cells(match: Match, field: Field) -> Iterator[_Cell]:
-    codes = match.mapping.codes.get(field.name, {})
+    codes, form = match.mapping.codes.get(field.name, {}), field.type.shortcut
+    cases = " ".join(f"WHEN {literal(code.lower())} THEN {literal(word)}" for code, word in codes.items())
     for column in match.columns.get(field.name, []):
-        cases = " ".join(f"WHEN {literal(code.lower())} THEN {literal(word)}" for code, word in codes.items())
-        yield _Cell(
-            field, column, f"(CASE lower(squeezed(c{column})) {cases} ELSE c{column} END)" if codes else f"c{column}"
-        )
+        if codes:
+            yield _Cell(field, column, f"(CASE lower(squeezed(c{column})) {cases} ELSE c{column} END)")
+        elif form is None or (form == "date" and match.mapping.date_format):
+            yield _Cell(field, column, f"c{column}")
+        else:
+            yield _Cell(field, column, f"c{column}", Shortcut(form, column))
 
 
-def typed_fields(connection: Connection, match: Match, *, strict: bool) -> str:
+def useful_shortcuts(match: Match) -> list[Shortcut]:
+    return sorted({cell.shortcut for field in match.layout.fields for cell in _cells(match, field) if cell.shortcut})
+
+
+def typed_fields(connection: Connection, match: Match, scan: Scan, *, strict: bool) -> str:
     """The select list of the layout's fields. Strictly, a value that cannot be read fails the query."""
     fields = []
     for field in match.layout.fields:
-        values = [cell.read(strict) for cell in _cells(match, field)]
+        values = [cell.read(strict, scan.shortcuts) for cell in _cells(match, field)]
         if len(values) > 1:
             values = [f"list_sum([{', '.join(values)}])"]
         fields.append(f'{values[0] if values else _constant(connection, match, field)} AS "{field.name}"')

@@ -14,7 +14,7 @@ from typing import Any
 
 from fullcred.errors import DataError, FullcredError
 from fullcred.intake import limits
-from fullcred.intake.source import Header, Scan, cell_text
+from fullcred.intake.source import Header, Scan, Shortcut, cell_text
 from fullcred.intake.tidy import Row, tidy_scan
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
@@ -34,7 +34,7 @@ class Sheet:
     def headers(self) -> list[Header]:
         return [Header(cells, number) for number, cells in islice(self._rows(), limits.TITLE_ROWS + 1)]
 
-    def direct(self, header: Header) -> None:
+    def direct(self, header: Header, columns: list[int], shortcuts: list[Shortcut]) -> None:
         return None
 
     def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from fullcred.engine import first_row, literal, parquet_scan, set_variables
+from fullcred.engine import first_row, literal, set_variables
 from fullcred.errors import DataError
 from fullcred.intake.extract import Part
-from fullcred.intake.kinds import no_rows
+from fullcred.intake.kinds import no_rows, staged_rows
 from fullcred.resources import code_digest, digest, sql
 from fullcred.warehouse.catalog import loaded_extracts
 from fullcred.warehouse.store import Warehouse
@@ -177,9 +177,7 @@ def _staged_view(warehouse: Warehouse, kind: str, files: list[Staged]) -> None:
     selects: list[str] = []
     for layout in sorted({file.part.layout for file in files}):
         paths = [file.path for file in files if file.part.layout == layout]
-        first_number = len(selects) * len(files)
-        selects.append(
-            f"SELECT *, {literal(layout)} AS layout, file_index + {first_number} AS file FROM {parquet_scan(paths)}"
-        )
+        number = f"file_index + {len(selects) * len(files)} AS file"
+        selects.append(f"SELECT * EXCLUDE (file), {literal(layout)} AS layout, file {staged_rows(kind, paths, number)}")
     empty = f"SELECT *, '' AS layout, 0 AS file FROM ({no_rows(kind)})"
     warehouse.connection.execute(f"CREATE OR REPLACE TEMP VIEW staged_{kind} AS {' UNION ALL '.join(selects) or empty}")

@@ -1,0 +1,139 @@
+"""The fast way through delimited text: Arrow splits it a block at a time, and DuckDB reads the blocks as a table.
+
+It takes only text that can be split in one way. Anything else fails the query, and is left to the careful way.
+"""
+
+import codecs
+import os
+import struct
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from fullcred.intake import limits
+from fullcred.intake.source import Header, Shortcut
+
+BLOCK_BYTES = 4_000_000
+_LONGEST_BLANK_WORD = len("NULL")
+_FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
+
+
+class Untidy(ValueError):
+    """Never shown: the careful way meets the same fault, and says where it is."""
+
+
+@dataclass(frozen=True)
+class CleanText:
+    """Column n as cn, and a column for each shortcut. DuckDB can scan it any number of times."""
+
+    path: Path
+    header: Header
+    columns: Sequence[int]
+    shortcuts: Sequence[Shortcut]
+    threads: int
+
+    def __arrow_c_schema__(self) -> object:
+        return self._schema().__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return pa.RecordBatchReader.from_batches(self._schema(), self._batches()).__arrow_c_stream__(requested_schema)
+
+    def _schema(self) -> pa.Schema:
+        return pa.schema(
+            [(f"c{column}", pa.string()) for column in self.columns]
+            + [(shortcut.name, _FORMS[shortcut.form][0]) for shortcut in self.shortcuts]
+        )
+
+    def _batches(self) -> Iterator[pa.RecordBatch]:
+        ahead: deque[Future[list[pa.RecordBatch]]] = deque()
+        with ThreadPoolExecutor(self.threads) as pool:
+            for number, block in enumerate(_blocks(self.path)):
+                ahead.append(pool.submit(self._split, block, header_rows=int(number == 0)))
+                # Reading ahead builds up slowly, so that a query which wants a few rows costs one block.
+                if len(ahead) > min(number // 2, self.threads):
+                    yield from ahead.popleft().result()
+            while ahead:
+                yield from ahead.popleft().result()
+
+    def _split(self, block: "_Block", header_rows: int) -> list[pa.RecordBatch]:
+        delimiter = self.header.delimiter or ","
+        if block.has_quotes and not _is_quoted_properly(block.text, delimiter):
+            raise Untidy
+        names, wanted = [f"c{n}" for n in range(len(self.header.cells))], [f"c{n}" for n in self.columns]
+        reading = pyarrow.csv.ReadOptions(column_names=names, block_size=block.text.size + 1, use_threads=False)
+        parsing = pyarrow.csv.ParseOptions(
+            delimiter=delimiter, quote_char='"' if block.has_quotes else False, newlines_in_values=block.has_quotes
+        )
+        as_text = pyarrow.csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()))
+        try:
+            table = pyarrow.csv.read_csv(block.text, reading, parsing, as_text)
+        except pa.ArrowInvalid:
+            raise Untidy from None  # Arrow's own words would quote the row
+        return [self._with_shortcuts(batch) for batch in table.slice(header_rows).to_batches() if batch.num_rows]
+
+    def _with_shortcuts(self, batch: pa.RecordBatch) -> pa.RecordBatch:
+        values = []
+        for shortcut in self.shortcuts:
+            arrow_type, read = _FORMS[shortcut.form]
+            found = read(batch[f"c{shortcut.column}"])
+            values.append(pa.nulls(batch.num_rows, arrow_type) if found is None else found)
+        return pa.RecordBatch.from_arrays([*batch.columns, *values], schema=self._schema())
+
+
+@dataclass(frozen=True)
+class _Block:
+    text: pa.Buffer
+    has_quotes: bool
+
+
+def _blocks(path: Path) -> Iterator[_Block]:
+    """Whole lines. A cut inside a quoted value leaves its block improperly quoted."""
+    stretch = limits.LINE_CHARACTERS // 2  # a line over the limit covers one of these entirely
+    with path.open("rb") as file:
+        file.seek(len(codecs.BOM_UTF8) if file.read(len(codecs.BOM_UTF8)) == codecs.BOM_UTF8 else 0)
+        while text := file.read(BLOCK_BYTES):
+            end = len(text) if len(text) < BLOCK_BYTES else _after_last_line(text, 0, len(text))
+            starts = range(0, len(text) - stretch + 1, stretch)
+            if not end or not all(_after_last_line(text, start, start + stretch) for start in starts):
+                raise Untidy
+            file.seek(end - len(text), os.SEEK_CUR)
+            yield _Block(pa.py_buffer(text).slice(0, end), b'"' in text)
+
+
+def _after_last_line(text: bytes, start: int, end: int) -> int:
+    return text.rfind(b"\n", start, end) + 1 or text.rfind(b"\r", start, end) + 1
+
+
+def _is_quoted_properly(text: pa.Buffer, delimiter: str) -> bool:
+    """Arrow would let a quote that is never closed swallow the lines after it, and keep one that follows a space."""
+    ends = rf"\x{ord(delimiter):02x}\r\n"
+    cell = rf'(?:"(?:[^"]|"")*"| *(?:[^ "{ends}][^{ends}]*)?)'
+    whole = pa.Array.from_buffers(pa.binary(), 1, [None, pa.py_buffer(struct.pack("ii", 0, text.size)), text])
+    return bool(pc.match_substring_regex(whole, rf"^(?:{cell}[{ends}])*{cell}$")[0].as_py())
+
+
+def _plain_ids(cells: pa.Array) -> pa.Array | None:
+    """Letters and digits alone, and none that could be a word for a blank."""
+    all_long = pc.min(pc.binary_length(cells)).as_py() > _LONGEST_BLANK_WORD
+    is_plain = pc.ascii_is_alnum if all_long else pc.ascii_is_decimal
+    return cells if pc.all(is_plain(cells)).as_py() else None
+
+
+def _iso_dates(cells: pa.Array) -> pa.Array | None:
+    try:
+        cells.slice(0, 1).cast(pa.date32())  # Arrow goes on after a failure, and words an error for every cell
+        days = cells.cast(pa.date32())
+        span = pc.min_max(days).as_py()
+    except (pa.ArrowInvalid, OverflowError):
+        return None
+    return days if _FIRST_DAY <= span["min"] <= span["max"] <= _LAST_DAY else None
+
+
+_FORMS = {"id": (pa.string(), _plain_ids), "date": (pa.date32(), _iso_dates)}
