@@ -20,6 +20,7 @@ from fullcred.intake.values import require_readable, row_filter, typed_fields, u
 from fullcred.resources import sql
 from fullcred.settings import Settings
 
+LARGE_BYTES = 50_000_000
 _SAMPLE_ROWS = 2000
 # Trying a dictionary on every id would double the time that writing takes.
 _PARQUET = "FORMAT parquet, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 512, WRITE_BLOOM_FILTER false, USE_TMP_FILE false"
@@ -43,6 +44,7 @@ def read_file(path: Path, layouts: Sequence[Layout], settings: Settings, scratch
         connection.execute(sql("intake/values"))
         for file in Unpacker(File(path, (path.name,)), scratch).files():
             file_year = year_in(file.names[-1]) or year_in(path.name)
+            large = file.path.stat().st_size >= LARGE_BYTES
             for mapping in mappings_for([path.as_posix(), *file.names[1:]], settings.layout):
                 for source in sources(file, mapping, connection, scratch):
                     match = recognise(source, mapping, layouts, file_year)
@@ -50,7 +52,7 @@ def read_file(path: Path, layouts: Sequence[Layout], settings: Settings, scratch
                         misses.append((source.name, match, _holds_a_table(source)))
                         continue
                     parquet = output / f"{len(contents.parts) + 1}.parquet"
-                    part, notes = _TableReader(connection, source, match, scratch, parquet).read()
+                    part, notes = _TableReader(connection, source, match, scratch, parquet, large).read()
                     contents.parts.append(part)
                     contents.notes += [f"{source.name}: {note}" for note in notes]
 
@@ -79,6 +81,7 @@ class _TableReader:
     match: Match
     scratch: Path
     parquet: Path
+    large: bool  # enough to repay planning its query twice
 
     def read(self) -> tuple[Part, list[str]]:
         """Try the file as it stands, judged by its first rows. Only if that fails does Python look at every row."""
@@ -131,8 +134,8 @@ class _TableReader:
 
     def _filled_columns(self, rows: str) -> list[str]:
         """Those that DuckDB cannot prove blank from the query alone. A blank one is as slow to write as any other."""
-        relation = self.connection.sql(f"SELECT stats(COLUMNS(*)).has_no_null FROM ({rows}) LIMIT 1")
-        names, found = KINDS[self.match.layout.kind], relation.fetchall()
+        asked = f"SELECT stats(COLUMNS(*)).has_no_null FROM ({rows}) LIMIT 1"
+        names, found = KINDS[self.match.layout.kind], self.large and self.connection.sql(asked).fetchall()
         return [name for number, name in enumerate(names) if not found or found[0][number] is not False]
 
     def _rows(self, scan: Scan, condition: str, *, strict: bool) -> str:

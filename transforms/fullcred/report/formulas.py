@@ -5,6 +5,7 @@ Each function takes a row and gives its formulas by column. In them {name} stand
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import polars as pl
@@ -43,11 +44,12 @@ class Formulas:
                 self._recent_rows[sponsor].append(index)
 
     def of(self, sheet: str) -> RowFormulas:
+        plan, sponsor = cache(self._plan), cache(self._sponsor)
         by_sheet: dict[str, RowFormulas] = {
             "credibility_by_year": self._credibility,
             "credibility_guideline": self._guideline,
-            "plan_experience": self._plan,
-            "sponsor_experience": self._sponsor,
+            "plan_experience": lambda row: plan(row["year"]),
+            "sponsor_experience": lambda row: sponsor(),
             "sponsor_losses": self._losses,
             "rbc_scenarios": self._scenario,
             "rbc_factors": self._factor,
@@ -74,7 +76,7 @@ class Formulas:
         cells = ",".join(self._range("credibility_by_year", "full_credibility", [year]) for year in years)
         return {"computed": f"MAX(1,ROUNDUP(MAX({cells})/round_to-1E-9,0))*round_to", "guideline": "{computed}"}
 
-    def _plan(self, row: Row) -> dict[str, str]:
+    def _plan(self, year: int) -> dict[str, str]:
         def shared(deviation: str, bands: Lookup) -> list[str]:
             steps = zip(bands, [0, *(share for _, share in bands)], strict=False)
             return [
@@ -91,14 +93,14 @@ class Formulas:
             "ae_supplemental": "{supplemental_liability}/{target_supplemental}",
             "ae_combined": "{total_paid}/({target_basic}+{target_supplemental})",
         }
-        if corridor := self._settings.survey.corridor(row["year"]):
+        if corridor := self._settings.survey.corridor(year):
             to_sponsor = "+".join(shared("{adjusted_basic}-{target_basic}", corridor.above)) or "0"
             formulas["corridor_payment"] = "-".join(
                 [to_sponsor, *shared("{target_basic}-{adjusted_basic}", corridor.lower_bands)]
             )
         return formulas
 
-    def _sponsor(self, row: Row) -> dict[str, str]:
+    def _sponsor(self) -> dict[str, str]:
         def total(column: str, status: str, **more: str) -> str:
             criteria = {"sponsor": "{sponsor}", "year": "{year}", "status": f'"{status}"', **more}
             tests = ",".join(f"{self._range('plan_experience', name)},{test}" for name, test in criteria.items())

@@ -1,5 +1,6 @@
 """tables.xlsx: a sheet for each table, with its formats, its formulas and a data dictionary."""
 
+from functools import cache
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -86,14 +87,15 @@ def _write_sheet(book: Any, name: str, frame: pl.DataFrame, units: dict[str, Uni
         sheet.set_column(index, index, min(90, max(longest, len(column)) + 4))
         sheet.write_string(0, index, column, header)
 
-    letters = {column: xl_col_to_name(index) for index, column in enumerate(units)}
+    cells = {column: f"{xl_col_to_name(index)}\0" for index, column in enumerate(units)}
+    # Rows share their formulas, so the letters are filled in once and each row adds only its number.
+    pieces = cache(lambda formula: formula.format_map(cells).split("\0"))
     for number, row in enumerate(frame.iter_rows(named=True), FIRST_ROW):
-        formulas = row_formulas(row)
-        cells = {column: f"{letter}{number}" for column, letter in letters.items()} if formulas else {}
+        formulas, numbered = row_formulas(row), str(number).join
         for index, (column, value) in enumerate(row.items()):
             if isinstance(value, str):
                 sheet.write_string(number - 1, index, value, plain[index])
             elif value is not None and column in formulas:
-                sheet.write_formula(number - 1, index, formulas[column].format_map(cells), live[index], value)
+                sheet.write_formula(number - 1, index, numbered(pieces(formulas[column])), live[index], value)
             elif value is not None:
                 sheet.write_number(number - 1, index, value, plain[index])
