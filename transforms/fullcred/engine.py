@@ -13,6 +13,7 @@ from fullcred.settings import Run
 Connection = duckdb.DuckDBPyConnection
 
 _DUCKDB_SHARE = 0.5  # of the memory setting; polars, NumPy and the libraries have the rest
+_FEWEST_THREADS = 3  # with fewer, DuckDB groups in one large hash table, which is slower than several small ones
 _OLDEST_CLIENT = "v1.2.0"
 
 
@@ -26,10 +27,9 @@ def connect(run: Run, scratch: Path, database: Path | None = None) -> Connection
         "storage_compatibility_version": _OLDEST_CLIENT,
         "temp_directory": str(scratch / "spill"),
     }
-    connection = duckdb.connect(
-        database or ":memory:", config=config | ({"threads": run.threads} if run.threads else {})
-    )
-    connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
+    connection = duckdb.connect(database or ":memory:", config=config)
+    threads = run.threads or f"greatest(current_setting('threads'), {_FEWEST_THREADS})"
+    connection.execute(f"SET enable_progress_bar = false; SET TimeZone = 'UTC'; SET threads = {threads}")
     return connection
 
 

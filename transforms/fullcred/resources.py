@@ -8,7 +8,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
 _BLOCK_BYTES = 64 << 20
-_LIBRARIES = ("duckdb", "polars", "numpy", "great-expectations", "vl-convert-python", "xlsxwriter")
+_LIBRARIES = ("duckdb", "polars", "pyarrow", "numpy", "great-expectations", "vl-convert-python", "xlsxwriter")
 
 
 def folder(name: str) -> Path:

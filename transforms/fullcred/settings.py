@@ -82,7 +82,7 @@ class Run(Parameters):
     """The machine's part. None of these changes a figure."""
 
     memory_gb: float = Field(default=4, ge=1, description="Memory to stay within; DuckDB spills to the workspace")
-    threads: int = Field(default=0, ge=0, description="DuckDB's threads; 0 uses every core")
+    threads: int = Field(default=0, ge=0, description="DuckDB's threads; 0 is one for each core, and at least 3")
     wait_seconds: NonNegativeFloat = Field(default=600, description="How long to wait for another run or a reader")
 
 

@@ -7,6 +7,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+_SWITCH_SECONDS = 0.0005  # a tenth of the usual, so that the threads which feed DuckDB are not kept waiting
+
 
 def import_great_expectations() -> None:
     """Import it without running scipy.stats, a third of its cost, which no suite uses. That still loads if touched."""
@@ -19,10 +21,14 @@ def import_great_expectations() -> None:
 
 
 def _warm_up() -> None:
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
     with suppress(Exception):  # the step that needs a library meets any fault again, and reports it
-        importlib.import_module("polars")
+        importlib.import_module("fullcred.results")
+        importlib.import_module("fullcred.release.publishing")
         import_great_expectations()
         importlib.import_module("vl_convert").vegalite_to_svg({"mark": "point", "data": {"values": []}})
+    sys.setswitchinterval(usual)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """MLR adjustments for statistical tolerance, after the Academy's letter of 12 May 2010."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from statistics import geometric_mean
 
 import numpy as np
@@ -53,8 +54,11 @@ def tolerance_table(members: pl.DataFrame, basis: ToleranceBasis | None = None) 
     else:
         point, period, excess = basis.yearly_pooling_point, "yearly", np.maximum(claims - basis.yearly_pooling_point, 0)
     exposure = float(np.average(months, weights=mass))
-    unpooled = _adjustments(claims, premium, mass, exposure, basis)
-    pooled = _adjustments(pool_members(claims, excess, months, mass), premium, mass, exposure, basis)
+    with ThreadPoolExecutor() as threads:  # NumPy does the work, without Python's lock
+        unpooled, pooled = threads.map(
+            lambda amounts: _adjustments(amounts, premium, mass, exposure, basis),
+            (claims, pool_members(claims, excess, months, mass)),
+        )
     rows = [*unpooled, *({**row, "pooling_point": point, "pooling_basis": period} for row in pooled)]
     return pl.DataFrame(rows, schema=_SCHEMA)
 

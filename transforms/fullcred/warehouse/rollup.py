@@ -122,6 +122,7 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
     for batch in range(1, batches):
         set_variables(connection, batch=batch)
         connection.execute(f"INSERT INTO member_month {sql('rollup/member_month')}")
+    connection.execute(f"INSERT INTO member_month {sql('rollup/dropped_month')}")
     keep("month_total", "beneficiary", "coverage", "member_cost", "large_month", "benefit_total")
     for benefit in ("medical", "drug"):
         # Only the generic layout's paid is a plan's own claims, which is what a loss ratio needs.
@@ -175,9 +176,13 @@ def _staged_view(warehouse: Warehouse, kind: str, files: list[Staged]) -> None:
                 f"The staged rows of {file.name} are gone from the workspace. Load that file again, or forget it."
             )
     selects: list[str] = []
-    for layout in sorted({file.part.layout for file in files}):
+    layouts = sorted({file.part.layout for file in files})
+    names = f"ENUM({', '.join(map(literal, layouts))})"  # one byte in each of millions of groups
+    for layout in layouts:
         paths = [file.path for file in files if file.part.layout == layout]
         number = f"file_index + {len(selects) * len(files)} AS file"
-        selects.append(f"SELECT * EXCLUDE (file), {literal(layout)} AS layout, file {staged_rows(kind, paths, number)}")
+        selects.append(
+            f"SELECT * EXCLUDE (file), {literal(layout)}::{names} AS layout, file {staged_rows(kind, paths, number)}"
+        )
     empty = f"SELECT *, '' AS layout, 0 AS file FROM ({no_rows(kind)})"
     warehouse.connection.execute(f"CREATE OR REPLACE TEMP VIEW staged_{kind} AS {' UNION ALL '.join(selects) or empty}")
