@@ -85,6 +85,25 @@ def test_sigkill(job, before_and_after, moment):
     assert_recovers(job, before_and_after[1])
 
 
+def test_ctrl_c_during_a_query_ends_the_run_quietly(job, before_and_after):
+    program = """
+import os, signal, threading
+from fullcred.cli import main
+from fullcred.warehouse import rollup
+def interrupted(warehouse, *_):
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    for _ in range(100):
+        warehouse.connection.execute("CREATE OR REPLACE TEMP TABLE t AS SELECT sum(hash(i)) FROM range(100000000) t(i)")
+signal.signal(signal.SIGINT, signal.default_int_handler)
+rollup._roll_up_year = interrupted
+main()
+"""
+    command = [sys.executable, "-c", program, "refresh", "--workspace", job.root]
+    run = subprocess.run(command, check=False, capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (130, "")
+    assert_recovers(job, before_and_after[1])
+
+
 def test_a_full_disk(job, before_and_after, tmp_path):
     (disk := tmp_path / "disk").mkdir()
     if subprocess.run(

@@ -30,6 +30,11 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f'Did you mean "{close[0]}"?' if close else f"The choices are {', '.join(choices)}."
 
 
+def is_ctrl_c(error: Exception) -> bool:
+    """DuckDB has one error for it during a query, and another while it is asking Python for rows."""
+    return str(error) == "Query interrupted" or "\nKeyboardInterrupt" in str(error)
+
+
 @contextmanager
 def machine_faults_explained() -> Iterator[None]:
     """Put a full disk, a memory cap or a refused file in plain words, whichever library met it."""
@@ -39,6 +44,8 @@ def machine_faults_explained() -> Iterator[None]:
         raise
     except Exception as error:
         text = str(error)
+        if is_ctrl_c(error):
+            raise KeyboardInterrupt from None
         if any(
             words in text for words in ("No space left on device", "Disk quota exceeded", "max_temp_directory_size")
         ):

@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from fullcred import engine
-from fullcred.errors import DataError
+from fullcred.errors import DataError, is_ctrl_c
 from fullcred.intake.conventions import judge
 from fullcred.intake.extract import FILTERED_OUT, Part, Tally
 from fullcred.intake.fields import DEMO_COLUMN, Layout, header_key
@@ -107,8 +107,8 @@ class _TableReader:
         except _MACHINE_FAULTS:
             raise
         except duckdb.Error as error:
-            if "\nKeyboardInterrupt" in str(error):
-                raise KeyboardInterrupt from None  # Ctrl-C came while DuckDB was asking for a block
+            if is_ctrl_c(error):
+                raise KeyboardInterrupt from None
             raise DataError(
                 f"{self.source.name} is damaged, or holds an amount of a trillion or more. Export it again."
             ) from None
