@@ -80,6 +80,19 @@ expectations:
 
   - type: expect_column_values_to_be_between
     kwargs:
+      column: twin_share
+      max_value: {$PARAMETER: max_twin_share}
+    meta:
+      check: overlapping_files
+      severity: warn
+      unless: [no_claims]
+      expects: At most {max:.0%} of lines have the member, date and amount of another file's line, but not its claim id.
+      message: >-
+        About {value:.0%} of lines have the member, date and amount of a line in another file, but not its claim id.
+        All are counted. If two files hold the same claims, forget one of them.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
       column: repeated_total_dollars
       max_value: 0
     meta:

@@ -20,7 +20,7 @@ lost_zeros AS (
     GROUP BY drug
 ),
 
-twins AS (
+lookalikes AS (
     SELECT count(*) AS ids FROM padded WHERE ltrim(member_id, '0') IN (SELECT member_id FROM coverage)
 ),
 
@@ -43,10 +43,12 @@ SELECT
     coalesce(doubtful_dollars, 0) AS doubtful_dollars,
     coalesce(repeated_total_dollars, 0) AS repeated_total_dollars,
     coalesce(unordered_adjustments, 0) AS unordered_adjustments,
-    coalesce(lost_zeros.ids, 0) + twins.ids AS lost_zero_ids
+    coalesce(twin_share, 0) AS twin_share,
+    coalesce(lost_zeros.ids, 0) + lookalikes.ids AS lost_zero_ids
 FROM covered
 LEFT JOIN benefit_total USING (drug)
 LEFT JOIN doubts USING (drug)
+LEFT JOIN twin_line USING (drug)
 LEFT JOIN lost_zeros USING (drug)
-CROSS JOIN twins
+CROSS JOIN lookalikes
 WHERE lines IS NOT NULL OR covered_members > 0

@@ -148,6 +148,26 @@ def test_repeats_reversals_and_adjustments(job, case):
     assert dict(findings.filter(pl.col("check").is_in(asked)).select("check", "observed").rows()) == doubts
 
 
+def deliveries(prefix, numbers, adjustment=""):
+    return [line(10 + n, adjustment, claim=prefix and f"{prefix}{n}") for n in numbers]
+
+
+@pytest.mark.parametrize(
+    ("second_file", "share"),
+    [
+        (deliveries("", range(10)), 10 / 20),
+        (deliveries("X", range(8, 14)), 2 / 16),
+        (deliveries("C", range(8, 14)), None),
+        (deliveries("X", range(10, 14)), None),
+        (deliveries("C", range(5), "reversal") + deliveries("X", range(5)), None),
+    ],
+    ids=["no ids", "other ids", "same ids", "other claims", "billed again"],
+)
+def test_files_that_overlap_under_different_claim_ids_are_a_finding(job, second_file, share):
+    found = flagged(rolled(job, deliveries("C", range(10)), second_file), "overlapping_files")
+    assert [finding["observed"] for finding in found] == ([share] if share else [])
+
+
 def test_replacements_in_no_known_order_stop(job):
     job.configure(f"[claims]\n{REPLACE}")
     with pytest.raises(DataError, match="which came last"):

@@ -56,6 +56,7 @@ class Checks(Parameters):
     min_summary_month_share: Share = Field(default=0.5, description="The like warning for claims behind a summary")
     max_blank_share: Share = Field(default=0.05, description="Most claim lines with no amount")
     max_unmatched_share: Share = Field(default=0.05, description="Most dollars in months without coverage")
+    max_twin_share: Share = Field(default=0.01, description="Most lines that another file has under another claim id")
     max_jump: PositiveFloat = Field(default=0.25, description="Largest change in mean or σ/μ from the year before")
     zero_share: Bounds = Field(default=(0.0, 0.5), description="Share of members without claims")
     nobody_without_claims_from: int = Field(

@@ -48,9 +48,7 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
         log.warning("Release %s does not verify, so nothing is compared with it.", earlier[-1].id)
     if previous and previous.year == draft.year and _says_the_same(previous, tables, synthetic, warehouse.settings):
         return previous, False
-    for segment in tables["credibility_guideline"]["segment"]:
-        if segment not in ("ma", "ma_esrd", "part_d", "part_d_esrd") and blinder.free_text(segment) != segment:
-            log.warning('The segment "%s" may name a sponsor or contract, and is published as written.', segment)
+    _warn_of_telling_names(tables["credibility_guideline"]["segment"].to_list(), blinder)
 
     texts = {name: csv_text(frame.columns, frame.iter_rows()).encode() for name, frame in tables.items()}
     described = {
@@ -78,6 +76,16 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
         _seal(folder, manifest)
         durable.move_folder(folder, release.folder)
     return release, True
+
+
+def _warn_of_telling_names(segments: list[str], blinder: Blinder) -> None:
+    def tells(text: str) -> bool:
+        return blinder.free_text(text) != text
+
+    named = [segment for segment in segments if segment not in ("ma", "ma_esrd", "part_d", "part_d_esrd")]
+    if tells("\n".join(named)):  # together first, since each test searches every member id
+        for segment in filter(tells, named):
+            log.warning('The segment "%s" may name a sponsor or contract, and is published as written.', segment)
 
 
 def _says_the_same(previous: Release, tables: dict[str, pl.DataFrame], synthetic: bool, settings: Settings) -> bool:

@@ -22,6 +22,7 @@ _MEMBER_KINDS = (*_COST_KINDS, "eligibility", "summary_claims")
 _YEARLY_TABLES = ("member_year", "segment_profile", "benefit_profile", "summary_check", "row_outcome")
 _YEAR = "year "
 _LINES_PER_GB = 10_000_000
+_LINES_TESTED_FOR_TWINS = 200_000
 
 
 class Staged(NamedTuple):
@@ -110,11 +111,13 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
     )
 
     views("scoped_line", "keyed_line")
-    lines = sum(file.part.rows if across_years else file.part.rows_in(year) for file in of_kind["claims"])
+    lines = sum(file.part.rows_in(year) for file in of_kind["claims"])
+    scoped_lines = sum(file.part.rows for file in of_kind["claims"]) if across_years else lines
     any_paid = any(tally.paid is not None for file in of_kind["claims"] for tally in file.part.tallies)
     keys = sql("queries/line_keys")
-    find_suspects(warehouse, keys if any_paid else f"SELECT * EXCLUDE (by_paid) FROM ({keys})", lines)
-    keep("distinct_line", "settled_line", "dropped_line")
+    find_suspects(warehouse, keys if any_paid else f"SELECT * EXCLUDE (by_paid) FROM ({keys})", scoped_lines)
+    set_variables(connection, every_nth=lines // _LINES_TESTED_FOR_TWINS + 1)
+    keep("distinct_line", "settled_line", "dropped_line", "twin_line")
     # A few months at a time where the year's member months would not fit in memory together.
     batches = min(12, math.ceil(lines / (settings.run.memory_gb * _LINES_PER_GB)) or 1)
     set_variables(connection, batches=batches, batch=0)
