@@ -28,6 +28,19 @@ expectations:
 
   - type: expect_column_values_to_be_between
     kwargs:
+      column: unplaced_dollars
+      max_value: 0
+    meta:
+      check: unplaced_adjustments
+      severity: warn
+      unless: [no_claims]
+      expects: Where adjustments replace a line, they name it as it was first written.
+      message: >-
+        ${value:,.2f} of adjustments may be counted on top of the lines that they should replace. They have no claim
+        id, or their claim comes both with and without line numbers or leading zeros. Write them alike.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
       column: unmatched_dollars
       min_value: 0
       max_value: 0
@@ -62,8 +75,8 @@ expectations:
       unless: [no_claims]
       expects: Lines with the same claim id and line number agree, or carry an adjustment code.
       message: >-
-        Lines share a claim id and line number but differ, with no adjustment code. All are counted: ${value:,.2f} is
-        at stake.
+        Lines share a claim id and line number but differ, with no adjustment code, or a claim comes both with and
+        without line numbers. All are counted: ${value:,.2f} is at stake.
 
   - type: expect_column_values_to_be_between
     kwargs:
@@ -151,4 +164,4 @@ expectations:
       unless: [no_claims]
       expects: No member is in two segments in one month.
       message: >-
-        Members in two segments at once: {value:,.0f}. Each such month goes to the segment whose coverage began last.
+        Members in two segments at once: {value:,.0f}. Each such month goes to the segment whose span began last.

@@ -72,7 +72,7 @@ CREATE MACRO plain_form(v) AS CASE
     WHEN NOT getvariable('decimal_comma') AND regexp_full_match(v, '-?\$?([1-9]\d{0,2}(,\d{3})*|0)(\.\d+)?')
         THEN replace(replace(v, '$', ''), ',', '')
     WHEN getvariable('decimal_comma') AND regexp_full_match(v, '-?\d+(,\d+)?') THEN replace(v, ',', '.')
-    WHEN regexp_full_match(v, '-?\d+\.\d+e0') THEN v
+    WHEN regexp_full_match(v, '-?\d+(\.\d+)?e0') THEN v
     WHEN contains(v, '$') AND signed_form(v) = '-' THEN '0'  -- the accounting format's zero
     WHEN getvariable('decimal_comma') THEN
         CASE WHEN has_comma_form(figures(v)) THEN sign_of(v) || translate(figures(v), ',. ''', '.') END
@@ -136,6 +136,7 @@ CREATE MACRO written_date(d, far_future) AS CASE
     WHEN getvariable('date_format') IS NOT NULL THEN NULL
     WHEN regexp_full_match(d, '\d{8}(\.0+)?') THEN try_strptime(d[:8], '%Y%m%d')::DATE
     WHEN is_numbered_date(d) THEN CASE
+        WHEN contains(d, '.') AND NOT getvariable('dotted_dates') THEN NULL
         WHEN getvariable('day_first') THEN try_strptime(translate(d, '.-', '//'), ['%d/%m/%y', '%d/%m/%Y'])
         ELSE try_strptime(translate(d, '.-', '//'), ['%m/%d/%y', '%m/%d/%Y'])
     END::DATE
@@ -152,8 +153,7 @@ CREATE MACRO plausible(d, far_future) AS
 CREATE MACRO read_date(v, far_future) AS coalesce(
     CASE
         WHEN getvariable('date_format') IS NOT NULL THEN NULL
-        WHEN strlen(v) = 10 AND (v BETWEEN '2000' AND '2100' OR (v > '19' AND (far_future OR v < '22') AND v LIKE '____-__-__'))
-            THEN try_cast(v AS DATE)
+        WHEN v LIKE '____-__-__' AND v > '19' AND (far_future OR v < '22') THEN try_cast(v AS DATE)
         WHEN strlen(v) = 8 AND v BETWEEN '19' AND '21' AND try_cast(v AS UINTEGER) > 19000000 THEN try_strptime(v, '%Y%m%d')::DATE
     END,
     plausible(CASE

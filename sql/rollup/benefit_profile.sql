@@ -5,8 +5,17 @@ WITH doubts AS (
         sum(abs(amount) * doubtful::INTEGER) AS doubtful_dollars,
         sum(greatest(abs(amount) * repeated_amounts::INTEGER, abs(paid) * repeated_payments::INTEGER))
             FILTER (NOT count_once) AS repeated_total_dollars,
-        count(*) FILTER (unordered) AS unordered_adjustments
+        count(*) FILTER (unordered) AS unordered_adjustments,
+        sum(abs(amount) * standing::INTEGER) FILTER (unplaced) AS unplaced_dollars
     FROM settled_line
+    GROUP BY drug
+),
+
+nameless_adjustments AS (
+    SELECT drug, sum(abs(amount)) AS nameless_dollars
+    FROM scoped_line
+    WHERE getvariable('adjustments_replace') AND adjustment = 'adjustment' AND claim_id IS NULL
+        AND service_date BETWEEN getvariable('first_day') AND getvariable('last_day')
     GROUP BY drug
 ),
 
@@ -43,11 +52,13 @@ SELECT
     coalesce(doubtful_dollars, 0) AS doubtful_dollars,
     coalesce(repeated_total_dollars, 0) AS repeated_total_dollars,
     coalesce(unordered_adjustments, 0) AS unordered_adjustments,
+    coalesce(unplaced_dollars, 0) + coalesce(nameless_dollars, 0) AS unplaced_dollars,
     coalesce(twin_share, 0) AS twin_share,
     coalesce(lost_zeros.ids, 0) + lookalikes.ids AS lost_zero_ids
 FROM covered
 LEFT JOIN benefit_total USING (drug)
 LEFT JOIN doubts USING (drug)
+LEFT JOIN nameless_adjustments USING (drug)
 LEFT JOIN twin_line USING (drug)
 LEFT JOIN lost_zeros USING (drug)
 CROSS JOIN lookalikes

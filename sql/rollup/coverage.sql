@@ -15,7 +15,6 @@ merged AS MATERIALIZED (
     SELECT
         member_id,
         named,
-        max(start_date) AS last_start,
         bit_or(if(medical, months, 0)) AS medical,
         bit_or(if(drug, months, 0)) AS drug,
         bit_or(if(span.medical AND esrd, months, 0)) AS medical_esrd,
@@ -24,13 +23,23 @@ merged AS MATERIALIZED (
     GROUP BY member_id, named
 ),
 
--- A month in two segments goes to the one that began last, so that its claims count once.
+-- A month in two segments goes to the one whose span began last, so that its claims count once.
+contested AS (
+    SELECT
+        member_id, named, is_drug, month_bit,
+        first_value(named) OVER (
+            PARTITION BY member_id, is_drug, month_bit ORDER BY named IS NULL, start_date DESC, named DESC
+        ) AS winner
+    FROM span, (VALUES (false), (true)) AS benefit (is_drug), (SELECT 1 << range::INTEGER FROM range(12)) AS t (month_bit)
+    WHERE member_id IN (SELECT member_id FROM merged GROUP BY member_id HAVING count(*) > 1)
+        AND if(is_drug, drug, medical) AND months & month_bit <> 0
+),
+
 taken AS (
-    SELECT own.member_id, own.named, bit_or(other.medical) AS medical, bit_or(other.drug) AS drug
-    FROM merged AS own
-    JOIN (FROM merged WHERE named IS NOT NULL) AS other USING (member_id)
-    WHERE own.named IS NULL OR (other.last_start, other.named) > (own.last_start, own.named)
-    GROUP BY ALL
+    SELECT member_id, named, bit_or(month_bit) FILTER (NOT is_drug) AS medical, bit_or(month_bit) FILTER (is_drug) AS drug
+    FROM contested
+    WHERE named IS DISTINCT FROM winner
+    GROUP BY member_id, named
 )
 
 SELECT
@@ -40,7 +49,7 @@ SELECT
     merged.drug & ~coalesce(taken.drug, 0) AS drug,
     medical_esrd & ~coalesce(taken.medical, 0) AS medical_esrd,
     drug_esrd & ~coalesce(taken.drug, 0) AS drug_esrd,
-    coalesce((merged.medical & taken.medical) | (merged.drug & taken.drug), 0) <> 0 AS overlaps_another,
+    taken.member_id IS NOT NULL AS overlaps_another,
     NULL::DOUBLE AS summary_months
 FROM merged
 LEFT JOIN taken ON merged.member_id = taken.member_id AND merged.named IS NOT DISTINCT FROM taken.named

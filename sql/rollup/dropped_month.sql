@@ -9,5 +9,5 @@ SELECT
     abs(paid) > abs(allowed) AS overpaid,
     -lines AS lines,
     -lines::INTEGER * amount AS amount,
-    -payments::INTEGER * paid AS paid
+    if(blank, NULL, -payments::INTEGER * paid) AS paid
 FROM dropped_line

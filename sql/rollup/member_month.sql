@@ -9,7 +9,7 @@ SELECT
     abs(paid) > abs(allowed) AS overpaid,
     count(*)::INTEGER AS lines,
     sum(amount)::DECIMAL(18, 6) AS amount,
-    sum(paid)::DECIMAL(18, 6) AS paid
+    if(blank, NULL, sum(paid))::DECIMAL(18, 6) AS paid
 FROM scoped_line
 WHERE service_date BETWEEN getvariable('first_day') AND getvariable('last_day')
     AND (getvariable('batches') = 1 OR month % getvariable('batches') = getvariable('batch'))

@@ -174,9 +174,22 @@ def test_a_name_that_starts_with_total_is_a_record(read):
     assert read(content, "blocks")["block"].to_list() == ["A", "Total Care"]
 
 
-def test_a_totals_row_is_never_a_member(read):
-    mapping = {"kind": "member_year", "constants": {"year": 2020, "segment": "x", "months": 12}}
-    assert read("member_id,allowed\nA1,5\nA2,6\nGrand Total,11\n", "member_year", **mapping)["member_id"].to_list() == [
-        "A1",
-        "A2",
-    ]
+COHORT = {"kind": "member_year", "constants": {"year": 2020, "segment": "x", "months": 12}}
+
+
+@pytest.mark.parametrize("ending", ["\nGrand Total,11\n", '\n"Total, all members",11\n', "\n"])
+def test_a_totals_row_is_never_a_member(read, ending):
+    content = "member_id,allowed\nA1,5\nA2,6" + ending
+    assert read(content, "member_year", **COHORT)["member_id"].to_list() == ["A1", "A2"]
+
+
+@pytest.mark.parametrize("rows_before", [0, 5])
+@pytest.mark.parametrize("label", ["Subtotal", "TOTAL", '"NY, total:"', " Sum"])
+def test_a_total_far_from_the_end_stops(read, rows_before, label):
+    content = "member_id,allowed\n" + "A1,5\n" * rows_before + f"{label},25\n" + "A2,6\n" * 50
+    with pytest.raises(DataError, match=f"line {rows_before + 2}: a total or note stands among the data"):
+        read(content, "member_year", **COHORT)
+
+
+def test_a_dos_end_mark_is_no_part_of_an_id(read):
+    assert read("allowed,member_id\n5,A1\n6,A2\x1a", "member_year", **COHORT)["member_id"].to_list() == ["A1", "A2"]

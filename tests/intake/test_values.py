@@ -105,6 +105,7 @@ def test_dates(read):
         "epoch",
         "infinity",
         "0012-03-04",
+        "20140-1-10",
         "9999-12-31",
         "12/31/9999",
         "",
@@ -199,3 +200,39 @@ def test_day_numbers_among_the_end_dates_alone_are_ambiguous(read):
 def test_a_blank_by_another_name_is_no_segment(read):
     spans = read("member_id,start_date,end_date,segment\nA1,2011-01-01,2958465,NULL\n", "eligibility")
     assert spans.select("end_date", "segment").row(0) == (date(9999, 12, 31), None)
+
+
+@pytest.mark.parametrize(
+    ("late", "words"), [("A1\t2012-03-01\t1,234", "decimals or thousands"), ("A1\t01.02.2014\t5", "day first or month")]
+)
+def test_an_ambiguous_value_stops_however_late_it_comes(read, late, words):
+    with pytest.raises(DataError, match=words):
+        read((HEADER + "A1,2012-03-01,5\n" * 5000).replace(",", "\t") + late)
+
+
+def test_rows_that_are_filtered_out_still_show_how_a_file_is_written(read):
+    content = "member_id,start_date,end_date,g\n" + "A1,01/07/2014,,a\n" * 5000 + "A2,15/07/2014,,b\n"
+    assert set(read(content, "eligibility", filter={"g": ["a"]})["start_date"]) == {date(2014, 7, 1)}
+
+
+@pytest.mark.parametrize("wanted", ["1.0", "NA"])
+def test_a_filter_keeps_its_exact_text(read, wanted):
+    content = f"member_id,service_date,allowed,g\nA1,2012-03-01,5,{wanted}\nA2,2012-03-01,5,2\n"
+    assert read(content, filter={"g": [wanted]})["member_id"].to_list() == ["A1"]
+
+
+@pytest.mark.parametrize("title", ["", "Claims\n"])
+def test_a_blank_can_be_given_a_meaning(read, title):
+    content = title + "member_id,service_date,allowed,benefit\nA1,2012-03-01,5,\nA2,2012-03-01,5,M\n"
+    assert read(content, codes={"benefit": {"": "drug", "M": "medical"}})["drug"].to_list() == [True, False]
+
+
+def test_a_files_decimal_comma_does_not_change_the_settings_numbers(read):
+    mapping = {"kind": "member_year", "constants": {"year": 2020, "segment": "x", "months": 1.5e-5}}
+    found = read("member_id;allowed;weight\nA1;2,5;A\n", "member_year", codes={"weight": {"A": 1.125}}, **mapping)
+    assert found.select("allowed", "weight", "months").row(0) == (Decimal("2.5"), 1.125, 1.5e-5)
+
+
+def test_a_mapping_of_constants_alone_is_refused(read):
+    with pytest.raises(UsageError, match="reads no column"):
+        read("a,b\n1,2\n", kind="claims", constants={"member_id": "A", "service_date": "2012-01-01", "allowed": 1})

@@ -75,6 +75,14 @@ def test_a_named_segment_has_both_benefits_and_a_month_belongs_to_one(job):
     assert job.members() == {("small", 2012, "A"): (5, 21), ("large", 2012, "A"): (7, 300)}
 
 
+def test_a_later_return_to_a_segment_does_not_take_back_a_month(job):
+    spans = "A,2012-01-01,2012-06-14,one\nA,2012-06-15,2012-10-31,two\nA,2012-11-01,,one\n"
+    job.put("e.csv", "member_id,start_date,end_date,segment\n" + spans)
+    job.put("c.csv", "member_id,service_date,allowed\nA,2012-06-20,300\n")
+    job.compute()
+    assert job.members() == {("one", 2012, "A"): (7, 0), ("two", 2012, "A"): (5, 300)}
+
+
 REPLACE, ONCE = 'adjustments = "replace"', "count_claim_total_once = true"
 THRICE = [line(9000, number=number) for number in (1, 2, 3)]
 REPEATS = {
@@ -134,6 +142,53 @@ REPEATS = {
         200,
         {"conflicting_lines": 200},
     ),
+    "with and without line numbers": (
+        [[line(60), line(40, number=2)], [line(100, number="")]],
+        "",
+        200,
+        {"conflicting_lines": 200},
+    ),
+    "two originals and an adjustment": (
+        [[line(1000, paid="2012-04-01"), line(200, "adjustment")], [line(1000)]],
+        "",
+        2200,
+        {"conflicting_lines": 2000},
+    ),
+    "billed again for another amount": ([[line(100), line(100, "reversal"), line(120)]], "", 120, {}),
+    "undated replacement": ([[line(1000, paid="2012-04-01"), line(1200, "adjustment")]], REPLACE, 1200, {}),
+    "undated reversal of a replacement": (
+        [[line(100, paid="2012-04-01"), line(80, "adjustment", paid="2012-05-01"), line(80, "reversal")]],
+        REPLACE,
+        0,
+        {},
+    ),
+    **{
+        f"replacement {how}": (
+            [[line(1000, **original), line(1200, "adjustment", **adjustment)]],
+            REPLACE,
+            2200,
+            {"unplaced_adjustments": 1200},
+        )
+        for how, original, adjustment in (
+            ("without its line number", {}, {"number": ""}),
+            ("without its zeros", {"claim": "0077"}, {"claim": "77"}),
+            ("without a claim id", {"claim": ""}, {"claim": ""}),
+        )
+    },
+    "claim total adjusted twice": (
+        [
+            [
+                line(amount, code, number=number)
+                for amount, code in zip(
+                    (1000, 1000, 1200, 1200, 1500), ("", *("reversal", "adjustment") * 2), strict=True
+                )
+                for number in (1, 2, 3)
+            ]
+        ],
+        ONCE,
+        1500,
+        {},
+    ),
     "replacement across years": ([[line(100)], [line(80, "adjustment", day="2013-01-02")]], REPLACE, 80, {}),
 }
 
@@ -144,7 +199,7 @@ def test_repeats_reversals_and_adjustments(job, case):
     job.configure(f"[claims]\n{settings}")
     findings = rolled(job, *files)["findings"]
     assert sum(allowed for _, allowed in job.members().values()) == cost
-    asked = ["conflicting_lines", "doubtful_repeats", "repeated_claim_totals"]
+    asked = ["conflicting_lines", "doubtful_repeats", "repeated_claim_totals", "unplaced_adjustments"]
     assert dict(findings.filter(pl.col("check").is_in(asked)).select("check", "observed").rows()) == doubts
 
 
@@ -168,10 +223,23 @@ def test_files_that_overlap_under_different_claim_ids_are_a_finding(job, second_
     assert [finding["observed"] for finding in found] == ([share] if share else [])
 
 
-def test_replacements_in_no_known_order_stop(job):
+@pytest.mark.parametrize("paid", ["", "2012-05-01"])
+def test_replacements_in_no_known_order_stop(job, paid):
     job.configure(f"[claims]\n{REPLACE}")
     with pytest.raises(DataError, match="which came last"):
-        rolled(job, [line(100), line(90, "adjustment"), line(80, "adjustment")])
+        rolled(job, [line(100), line(90, "adjustment", paid=paid), line(80, "adjustment")])
+
+
+def test_a_line_that_is_set_aside_adds_nothing_to_paid(job):
+    job.put("e.csv", SPANS + "A,2012-01-01,,medical,N\n")
+    job.put("c.csv", "member_id,service_date,allowed,paid\nA,2012-03-05,100,70\nA,2012-03-06,,800\n")
+    job.compute()
+    assert job.query("SELECT allowed, paid FROM member_year") == [(100, 70)]
+
+
+def test_a_sum_too_large_to_hold_stops(job):
+    with pytest.raises(DataError, match="month of 2012 add up to a trillion"):
+        rolled(job, [line(999_999_999_999), line(999_999_999_999, claim="C2")])
 
 
 def whole_year(lines_in=lambda month: 8):

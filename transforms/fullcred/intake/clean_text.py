@@ -76,7 +76,11 @@ class CleanText:
             table = pyarrow.csv.read_csv(block.text, reading, parsing, as_text)
         except pa.ArrowInvalid:
             raise Untidy from None  # Arrow's own words would quote the row
-        return [self._with_shortcuts(batch) for batch in table.slice(header_rows).to_batches() if batch.num_rows]
+        batches = [self._with_shortcuts(batch) for batch in table.slice(header_rows).to_batches() if batch.num_rows]
+        # A totals row can be as well formed as a member's, but it has no date.
+        if not all(map(_is_dated, batches)) and _may_hold_a_total(block.text, delimiter, header_rows):
+            raise Untidy
+        return batches
 
     def _with_shortcuts(self, batch: pa.RecordBatch) -> pa.RecordBatch:
         values = []
@@ -113,10 +117,28 @@ def _after_last_line(text: bytes, start: int, end: int) -> int:
 
 def _is_quoted_properly(text: pa.Buffer, delimiter: str) -> bool:
     """Arrow would let a quote that is never closed swallow the lines after it, and keep one that follows a space."""
-    ends = rf"\x{ord(delimiter):02x}\r\n"
+    ends = _cell_ends(delimiter)
     cell = rf'(?:"(?:[^"]|"")*"| *(?:[^ "{ends}][^{ends}]*)?)'
+    return _matches(text, rf"^(?:{cell}[{ends}])*{cell}$")
+
+
+def _may_hold_a_total(text: pa.Buffer, delimiter: str, header_rows: int) -> bool:
+    """Whether some row's first filled cell has the word in it."""
+    ends, row_start = _cell_ends(delimiter), r"[\r\n]" if header_rows else r"(?:^|[\r\n])"
+    return _matches(text, rf'(?i){row_start}[\s"{ends}]*(?:"[^"\r\n]*|[^{ends}]*)(?:totals?|\bsum)\b')
+
+
+def _cell_ends(delimiter: str) -> str:
+    return rf"\x{ord(delimiter):02x}\r\n"
+
+
+def _matches(text: pa.Buffer, pattern: str) -> bool:
     whole = pa.Array.from_buffers(pa.binary(), 1, [None, pa.py_buffer(struct.pack("ii", 0, text.size)), text])
-    return bool(pc.match_substring_regex(whole, rf"^(?:{cell}[{ends}])*{cell}$")[0].as_py())
+    return bool(pc.match_substring_regex(whole, pattern)[0].as_py())
+
+
+def _is_dated(batch: pa.RecordBatch) -> bool:
+    return any(column.type == pa.date32() and not column.null_count for column in batch.columns)
 
 
 def _plain_ids(cells: pa.Array) -> pa.Array | None:

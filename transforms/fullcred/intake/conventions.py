@@ -18,6 +18,7 @@ class Conventions(NamedTuple):
     serial_dates: str  # blank where there is no evidence, which makes a day number unreadable
     serial_dates_given: bool
     date_format: str | None
+    dotted_dates: bool  # false where none was seen, which makes one unreadable
     proven: bool  # false where only the rest of the file can settle the decimal mark
 
     def apply(self, connection: Connection) -> None:
@@ -77,7 +78,8 @@ def judge(connection: Connection, name: str, match: Match, rows: str) -> Convent
         serial_dates=str(mapping.date_format) if serials_given else serials,
         serial_dates_given=serials_given,
         date_format=date_format,
-        proven=bool(mapping.decimal or point or comma or delimiter != ";"),
+        dotted_dates=bool(dotted),
+        proven=bool(mapping.decimal or point or comma or delimiter in (",", None)),
     )
 
 

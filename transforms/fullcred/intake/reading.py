@@ -84,13 +84,15 @@ class _TableReader:
     large: bool  # enough to repay planning its query twice
 
     def read(self) -> tuple[Part, list[str]]:
-        """Try the file as it stands, judged by its first rows. Only if that fails does Python look at every row."""
+        """Try the file as it stands. Only if that fails does Python look at every row."""
         if scan := self.source.direct(self.match.header, self.match.needed_columns, useful_shortcuts(self.match)):
             with suppress(DataError), self._refusals_unquoted():
                 conventions = judge(self.connection, self.source.name, self.match, f"{scan.query} LIMIT {_SAMPLE_ROWS}")
-                if conventions.proven:
-                    conventions.apply(self.connection)
-                    return self._write(scan), [*conventions.notes, *self.match.ignored_columns()]
+                # A later row that the first ones misjudge will not be readable, unless a filter leaves it out.
+                if not conventions.proven or self.match.filters:
+                    conventions = judge(self.connection, self.source.name, self.match, scan.query)
+                conventions.apply(self.connection)
+                return self._write(scan), [*conventions.notes, *self.match.ignored_columns()]
 
         scan = self.source.careful(self.match.header, self.match.needed_columns, self.scratch)
         with self._refusals_unquoted():

@@ -140,6 +140,8 @@ def _match(
 
 
 def _unambiguous(source: Source, match: Match, positions: dict[str, list[int]]) -> Match:
+    if not match.columns:
+        raise UsageError(f'The [[layout]] entry for "{match.mapping.match}" reads no column of {source.name}. Map one.')
     for column in match.needed_columns:
         if len(positions[header_key(name := match.header.cells[column])]) > 1:
             raise DataError(f'{source.name} has more than one column "{name}". Rename or remove all but one.')

@@ -24,6 +24,7 @@ _MARKS = {
 }
 _UTF_8 = "utf-8-sig"
 _ESCAPED_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+_DOS_END = "\x1a"  # some programs end a file with this
 _TAIL_BYTES, _FOOTER_LINES = 65_536, 10
 
 csv.field_size_limit(limits.LINE_CHARACTERS)
@@ -79,12 +80,12 @@ class TextSource:
         return Scan(scan.query, (*scan.notes, "read as cp1252")) if self._met_cp1252 else scan
 
     def _ends_untidily(self, header: Header) -> bool:
-        """A totals row can be as well formed as a member's."""
+        """Better seen now than after reading the whole file."""
         with self.path.open("rb") as file:
             file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
             lines = file.read().decode(errors="replace").strip().splitlines()[1:][-_FOOTER_LINES:]
         rows = ([cell.strip('"') for cell in line.split(header.delimiter)] for line in lines)
-        return any(not_data(cells, header) for cells in rows if "".join(cells).strip())
+        return any(_DOS_END in cells[-1] or not_data(cells, header) for cells in rows if "".join(cells).strip())
 
     def _lines(self) -> Iterator[str]:
         """Bytes that are not UTF-8 are read as cp1252 one by one, since files joined together can hold both."""
@@ -99,7 +100,7 @@ class TextSource:
                         )
                     if not line.isascii() and (mended := line.translate(_ESCAPED_AS_CP1252)) != line:
                         line, self._met_cp1252 = mended, True
-                    yield line.rstrip("\x1a")  # DOS programs end a file with this
+                    yield line.rstrip(_DOS_END)
             except UnicodeError:
                 raise DataError(
                     f"{self.name} is cut short, or is not in {self._encoding}. "

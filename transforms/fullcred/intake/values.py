@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from fullcred.engine import Connection, first_row, literal
@@ -42,10 +43,10 @@ class _Cell(NamedTuple):
 
 def _cells(match: Match, field: Field) -> Iterator[_Cell]:
     codes, form = match.mapping.codes.get(field.name, {}), field.type.shortcut
-    cases = " ".join(f"WHEN {literal(code.lower())} THEN {literal(word)}" for code, word in codes.items())
+    cases = " ".join(f"WHEN {literal(code.lower())} THEN {_setting(field, word)}" for code, word in codes.items())
     for column in match.columns.get(field.name, []):
         if codes:
-            yield _Cell(field, column, f"(CASE lower(squeezed(c{column})) {cases} ELSE c{column} END)")
+            yield _Cell(field, column, f"(CASE lower(squeezed(coalesce(c{column}, ''))) {cases} ELSE c{column} END)")
         elif form is None or (form == "date" and match.mapping.date_format):
             yield _Cell(field, column, f"c{column}")
         else:
@@ -67,13 +68,17 @@ def typed_fields(connection: Connection, match: Match, scan: Scan, *, strict: bo
     return ", ".join(fields)
 
 
+def _setting(field: Field, value: object) -> str:
+    """A setting's value as a cell's text. A number is written so that the file's decimal mark cannot change it."""
+    is_number = isinstance(value, float) and field.type.convention == "number"
+    return literal(f"{Decimal(repr(value)):f}e0" if is_number else value)
+
+
 def _constant(connection: Connection, match: Match, field: Field) -> str:
     if field.name not in match.constants:
         return field.type.reader.format("NULL::VARCHAR")
-    text = match.constants[field.name]
-    if isinstance(match.mapping.constants.get(field.name), float):
-        text = f"{text}e0" if "e" not in text and field.type.convention else text  # a number, whatever the decimal mark
-    value = field.type.reader.format(literal(text))
+    given = match.mapping.constants.get(field.name, match.constants[field.name])
+    value = field.type.reader.format(_setting(field, given))
     if first_row(connection, f"SELECT {value} IS NULL")[0]:
         raise UsageError(
             f'The [[layout]] entry for "{match.mapping.match}": {field.name} must be {field.type.expected}.'
@@ -89,7 +94,9 @@ def row_filter(match: Match, *, strict: bool = False) -> str:
         if not isinstance(wanted, Range):
             texts = [literal(str(value).lower()) for value in wanted]
             numbers = [str(value) for value in wanted if type(value) in (int, float)] or ["NULL"]
-            as_text = f"coalesce(lower(read_id({cell})), '') IN ({', '.join(texts)})"
+            as_text = " OR ".join(
+                f"coalesce(lower({reader}({cell})), '') IN ({', '.join(texts)})" for reader in ("read_id", "squeezed")
+            )
             tests.append(f"({as_text} OR read_number({cell}) IN ({', '.join(numbers)}))")
             continue
         value = _Cell(_ranged(name, wanted), match.filters[name], cell).read(strict)

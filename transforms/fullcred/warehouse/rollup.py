@@ -2,9 +2,12 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
+
+import duckdb
 
 from fullcred.engine import first_row, literal, set_variables
 from fullcred.errors import DataError
@@ -54,7 +57,7 @@ def roll_up(warehouse: Warehouse) -> None:
         )
         if done.get(f"{_YEAR}{year}") != wanted:
             log.info("Rolling up %s", year, extra={"progress": (number, len(years | gone))})
-            with warehouse.transaction():
+            with warehouse.transaction(), _overflow_explained(year):
                 for table in (*_YEARLY_TABLES, "segment_statistics"):
                     warehouse.connection.execute(f"DELETE FROM {table} WHERE year = {year}")
                 if wanted:
@@ -66,6 +69,17 @@ def roll_up(warehouse: Warehouse) -> None:
         with warehouse.transaction():
             _roll_up_survey(warehouse, surveys)
             warehouse.note_derivation("survey", wanted)
+
+
+@contextmanager
+def _overflow_explained(year: int) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.ConversionException, duckdb.OutOfRangeException):
+        raise DataError(
+            f"One member's claims for a month of {year} add up to a trillion dollars or more. Look for filler such as "
+            "999999999999 among the amounts, correct it and load that file again."
+        ) from None
 
 
 def _across_years(warehouse: Warehouse) -> bool:
@@ -117,7 +131,9 @@ def _roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
     keys = sql("queries/line_keys")
     find_suspects(warehouse, keys if any_paid else f"SELECT * EXCLUDE (by_paid) FROM ({keys})", scoped_lines)
     set_variables(connection, every_nth=lines // _LINES_TESTED_FOR_TWINS + 1)
-    keep("distinct_line", "settled_line", "dropped_line", "twin_line")
+    keep("distinct_line")
+    views("standing_line")
+    keep("settled_line", "dropped_line", "twin_line")
     # A few months at a time where the year's member months would not fit in memory together.
     batches = min(12, math.ceil(lines / (settings.run.memory_gb * _LINES_PER_GB)) or 1)
     set_variables(connection, batches=batches, batch=0)

@@ -1,1 +1,0 @@
-ALTER TABLE benefit_profile ADD COLUMN twin_share DOUBLE;
