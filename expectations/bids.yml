@@ -10,8 +10,8 @@ expectations:
       severity: stop
       expects: A bid that appears twice has the same values both times.
       message: >-
-        The bid appears with {value:.0f} different sets of values. Correct the file, or take the outdated one out with
-        `fullcred forget`.
+        The bid appears with {value:.0f} different sets of values for this bid year. Correct the file, or take the
+        outdated one out with `fullcred forget`.
       detail: >-
         {files}
 

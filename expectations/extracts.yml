@@ -44,3 +44,18 @@ expectations:
         them in a refresh to read them again.
       detail: >-
         {files}
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: changed_files
+      max_value: 0
+    meta:
+      check: changed_extract
+      severity: warn
+      blank: skip
+      expects: Every extract that is still on disk holds what was loaded from it.
+      message: >-
+        Extracts that have changed on disk since they were loaded: {value:,.0f}. Their figures are as first read. Name
+        them in a refresh to read them again.
+      detail: >-
+        {files}

@@ -47,4 +47,4 @@ expectations:
       blank: skip
       expects: The indicated initial factor is at least the excess factor.
       message: >-
-        The indicated initial_net is below excess_net ({value:+.4f}), as if small sponsors were the safer.
+        The indicated initial_net less excess_net is {value:+.4f}, as if small sponsors were the safer.

@@ -230,3 +230,25 @@ def test_rebate_refusals_and_warnings(cli, tmp_path, rows, rule, status, words):
     run = cli("rebate", path, "--rule", rule)
     assert run.status == status
     assert words in run.err
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ("[rbc.current]\ninitial_net = 0.07", "which is 0.0585. Change them together"),
+        ("[rbc.current]\nexcess = 0.2", "which is 0.0466. Change them together"),
+        ("[credibility]\nprobability = 95", "Write 95% as 0.95"),
+    ],
+)
+def test_a_setting_that_cannot_be_meant_names_its_cure(job, cli, settings, words):
+    job.configure(settings)
+    run = cli("rbc", "--premium", "1", "--claims", "1", on=job)
+    assert run.status == 2
+    assert words in run.err
+
+
+def test_an_exclusion_that_a_reviewer_lifted_is_not_counted(job, cli):
+    job.put("members.csv", member_years(2019, 2020, count=100))
+    assert "Exclusions: 2." in cli("refresh", on=job).out
+    job.decide('action = "keep"\nsegment = "ma"\nyear = 2020\nreason = "Small but whole"')
+    assert "Exclusions: 1." in cli("refresh", on=job).out

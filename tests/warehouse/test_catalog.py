@@ -62,6 +62,17 @@ def test_an_extract_stays_until_forgotten_and_a_newer_one_is_pointed_out(job):
         pipeline.forget(job.workspace, "old.csv")
 
 
+def test_a_correction_outside_the_inbox_is_not_passed_over_in_silence(job, tmp_path, caplog):
+    (path := tmp_path / "members.csv").write_text(member_years(2020))
+    job.refresh(path)
+    path.write_text(member_years(2020, count=700))
+    assert job.refresh().table("findings").filter(check="changed_extract")["year"].to_list() == [2020]
+    assert f"{path} has changed since it was loaded" in caplog.text
+    reloaded = job.refresh(path)
+    assert reloaded.table("findings").filter(check="changed_extract").is_empty()
+    assert reloaded.table("credibility_by_year")["members"].item() == 700
+
+
 def test_a_loaded_file_that_is_emptied_stops(job):
     job.put("members.csv", member_years(2020))
     job.compute()

@@ -63,6 +63,9 @@ def load(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLoss =
     with _nothing_loaded():
         catalog.register(warehouse, deliveries, on_loss)
     catalog.sweep_staged(warehouse, before)
+    for entry in catalog.loaded_extracts(warehouse):
+        for path in entry.changed_paths(warehouse.workspace):
+            log.warning("%s has changed since it was loaded. Name it in a refresh to load what it holds now.", path)
     roll_up(warehouse)
 
 
@@ -198,7 +201,7 @@ def _basis(warehouse: Warehouse, year: int | None) -> str:
     """A digest of everything that the tables can depend on."""
     workspace = warehouse.workspace
     extracts = [
-        (entry.extract.id, entry.load_number, entry.is_present(workspace))
+        (entry.extract.id, entry.load_number, entry.is_present(workspace), bool(entry.changed_paths(workspace)))
         for entry in catalog.loaded_extracts(warehouse)
     ]
     return digest(

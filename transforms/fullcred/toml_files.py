@@ -35,8 +35,11 @@ def _decode(content: bytes) -> str:
 
 def _explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
     place = "".join(f" {step + 1}" if isinstance(step, int) else f".{step}" for step in problem["loc"]).lstrip(".")
+    if problem["type"] == "string_too_short":
+        return f"{place}: it is blank. Fill it in."
     if problem["type"] != "extra_forbidden":
-        return f"{place}: {problem['msg'].removeprefix('Value error, ')}."
+        is_share = problem["type"].startswith("less_than") and 1 in problem["ctx"].values()
+        return f"{place}: {problem['msg'].removeprefix('Value error, ')}." + " Write 95% as 0.95." * is_share
     *parents, key = (step for step in problem["loc"] if isinstance(step, str))
     for section, field in model.model_fields.items():
         if (inner := _model_in(field.annotation)) and key in inner.model_fields and [section] != parents:

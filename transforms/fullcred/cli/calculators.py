@@ -70,7 +70,10 @@ def credibility(
         known = {entry.segment for entry in workspace.settings.guideline.in_force} | {
             s for s, g in recommended.items() if g
         }
-        raise UsageError(f'There is no guideline for "{segment}". Those with one are {", ".join(sorted(known))}.')
+        why = " `fullcred show credibility_guideline` says why; a reviewer can override that." * (
+            segment in recommended
+        )
+        raise UsageError(f'There is no guideline for "{segment}". Those with one are {", ".join(sorted(known))}.{why}')
     with method_errors(UsageError):
         z = partial_credibility(member_months, guideline)
     steps = {"segment": (segment, TEXT), "member_months": (member_months, MONTHS), "guideline": (guideline, COUNT)}

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-Paths = Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...", help="Files or folders. Default: the inbox.")]
+Paths = Annotated[list[Path] | None, typer.Argument(metavar="PATH", help="Files or folders. Default: the inbox.")]
 Year = Annotated[int | None, typer.Option(help="The last experience year. Default: the latest that is usable.")]
 _FINDINGS_PRINTED = 40
 
@@ -192,8 +192,12 @@ def _announce(published: "Published") -> None:
     release, is_new = published
     label = " (synthetic data)" if release.manifest["synthetic"] else ""
     if is_new:
+        from fullcred.quality.rulings import KEPT
+
         findings = release.table("findings")
-        left_out, warnings = (findings.filter(severity=severity).height for severity in ("exclude", "warn"))
+        standing = findings.filter(findings["effect"] != KEPT)
+        left_out = standing.filter(severity="exclude").select("subject", "year").n_unique()
+        warnings = standing.filter(severity="warn").height
         say(f"Published {release.id}{label}. Exclusions: {left_out:,}. Warnings: {warnings:,}.")
         for table, what in (("credibility_by_year", "segment-year"), ("plan_experience", "plan-year")):
             if (statuses := set(release.table(table)["status"])) and not statuses & {"used", "basic_only"}:

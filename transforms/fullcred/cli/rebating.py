@@ -106,6 +106,8 @@ def rebate(
         if rule_name == "release"
         else _named_rule(workspace, rule_name)
     )
+    if defer and rule.years > 1:
+        raise UsageError(f"The rule {rule_name} already adds up {rule.years} years. Leave out --defer.")
     if full_from:
         rule = rule.model_copy(update={"full_from": full_from * (12 if rule.unit == "member_months" else 1)})
 
@@ -164,6 +166,6 @@ def _release_rule(workspace: Workspace, release_id: str | None, segment: str | N
     if segment not in curves:
         raise UsageError(f"Name one of {release.id}'s tolerance curves with --segment. It has: {', '.join(curves)}.")
     coefficient = 1 / (curves[segment]["continuous"] ** 2 * curves[segment]["average_members"])
-    citation = f"1 / √({coefficient:.5g} × life-years), from {segment} in release {release.id}"
+    citation = f"1 / √({coefficient:.5g} × life-years), from {segment}{', pooled,' * pooled} in release {release.id}"
     changes = {"coefficient": coefficient, "citation": citation, "note": SYNTHETIC * release.manifest["synthetic"]}
     return reference.rebate_rule("academy").model_copy(update=changes)

@@ -112,7 +112,7 @@ def diff(
 
 @app.command()
 def verify(
-    release_id: Annotated[str | None, typer.Argument(metavar="[ID]", help="Default: every release.")] = None,
+    release_id: Annotated[str | None, typer.Argument(metavar="ID", help="Default: every release.")] = None,
     root: WorkspaceOption = None,
     settings: SettingsOption = None,
 ) -> None:

@@ -1,5 +1,6 @@
 """Every assumption of the methods, with its default and where that comes from."""
 
+import math
 from itertools import pairwise
 from statistics import NormalDist
 from typing import Annotated, Literal, Self
@@ -10,6 +11,7 @@ CMS_2013 = "CMS memo of 21 February 2013"
 LETTER_2010 = "Academy letter of 12 May 2010"
 REPORT_2014 = "Academy report of June 2014"
 OURS = "fullcred's own choice"
+_ROUNDING_OF_FACTORS = 0.02
 
 
 class MethodError(ValueError):
@@ -157,6 +159,18 @@ class Factors(Parameters):
     supplemental: PositiveFloat = Field(default=0.350, description=f"{REPORT_2014}, table 1")
 
 
+def _net_agrees_with_gross(factors: Factors) -> Factors:
+    """A charge uses the gross factors and a recommendation the net, so one changed alone would be half applied."""
+    for name in ("initial", "excess"):
+        net = getattr(factors, name) * (1 - factors.discount_reinsurance_corridor)
+        if not math.isclose(getattr(factors, f"{name}_net"), net, rel_tol=_ROUNDING_OF_FACTORS):
+            raise ValueError(
+                f"{name}_net should be about {name} × (1 − discount_reinsurance_corridor), which is {net:.4f}. "
+                "Change them together"
+            )
+    return factors
+
+
 class RbcBasis(Parameters):
     """How sponsors' ratios become RBC factors."""
 
@@ -179,7 +193,7 @@ class RbcBasis(Parameters):
     supplemental: Reading = Field(
         default=Reading(scenario="one_year", statistic="mean"), description=f"Of all sponsors ({OURS})"
     )
-    current: Factors = Factors()
+    current: Annotated[Factors, AfterValidator(_net_agrees_with_gross)] = Factors()
 
 
 class RebateRule(Parameters):

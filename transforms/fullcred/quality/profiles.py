@@ -14,7 +14,7 @@ from fullcred.workspace import Workspace
 
 col = pl.col
 _MAD_TO_STD_DEV = 1.4826
-_FILE_TROUBLES = ("empty_files", "remapped_files", "superseded_files")
+_FILE_TROUBLES = ("changed_files", "empty_files", "remapped_files", "superseded_files")
 _FEWEST_TO_COMPARE = 5
 _LEAST_SPREAD = 0.02  # so that a year of nearly equal plans does not make every small difference an outlier
 
@@ -131,13 +131,15 @@ def extract_profile(loaded: list[Loaded], workspace: Workspace) -> pl.DataFrame:
         (part.kind, year): entry.load_number for entry in loaded for part in entry.extract.parts for year in part.years
     }
     for entry in loaded:
-        label = f"{entry.name} ({entry.short_hash})"
+        label, has_changed = f"{entry.name} ({entry.short_hash})", entry.changed_paths(workspace)
         for part in entry.extract.parts:
             if not part.rows:
                 troubled[part.kind, None, "empty_files"].add(label)
             if entry.extract.recipe != recipe(workspace.root / entry.last_path, workspace.settings):
                 troubled[part.kind, None, "remapped_files"].add(label)
             for year in part.years:
+                if has_changed:
+                    troubled[part.kind, year, "changed_files"].add(label)
                 if entry.load_number < newest[part.kind, year] and not entry.is_present(workspace):
                     troubled[part.kind, year, "superseded_files"].add(label)
     rows = [

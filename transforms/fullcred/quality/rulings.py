@@ -12,6 +12,7 @@ from fullcred.quality.suites import FINDINGS
 
 Row = dict[str, Any]
 RULED = pl.Schema(FINDINGS | dict.fromkeys(("decision", "effect"), pl.String()))
+KEPT = "kept by a reviewer"
 _EFFECTS = {
     "stop": "stops the release",
     "warn": "warning only",
@@ -69,8 +70,9 @@ class Rulings:
         return plans.hstack(pl.DataFrame(rows, schema=schema, orient="row"))
 
     def findings(self) -> pl.DataFrame:
-        """Call last: a decision that matched no plan or segment is itself a finding."""
-        stale = [decision for decision in self._decisions.values() if decision not in self._matched]
+        """Call last. A decision that matched nothing is itself a finding, unless the data must be corrected first."""
+        stopped = any(finding["severity"] == "stop" for finding in self._findings)
+        stale = [] if stopped else [decision for decision in self._decisions.values() if decision not in self._matched]
         return pl.DataFrame(self._findings + [stale_decision(decision) for decision in stale], schema=RULED)
 
     def _rule(self, about: str, subject: str, year: int, sponsor: str | None, *, computable: bool) -> list[Row]:
@@ -97,7 +99,7 @@ class Rulings:
                 self._findings.append(stop("impossible_decision", decision.label, problem))
             return exclusions
         for finding in findings:
-            finding |= {"decision": recorded, "effect": "kept by a reviewer"}
+            finding |= {"decision": recorded, "effect": KEPT}
         return []
 
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Literal
 
 from fullcred.engine import literal
-from fullcred.errors import DataError, UsageError
+from fullcred.errors import DataError, PassingError, UsageError
 from fullcred.intake.extract import Delivery, Extract
+from fullcred.intake.files import Snapshot
 from fullcred.intake.staging import MEMOS
 from fullcred.warehouse.store import Warehouse
 from fullcred.workspace import Workspace
@@ -40,6 +41,19 @@ class Loaded:
 
     def is_present(self, workspace: Workspace) -> bool:
         return any((workspace.root / path).exists() for path in self.paths)
+
+    def changed_paths(self, workspace: Workspace) -> list[Path]:
+        """Where it was loaded from, and there is now other content that no refresh has been given."""
+
+        def differs(path: Path) -> bool:
+            try:
+                return Snapshot.take(path, workspace.staged / MEMOS).sha256 != self.extract.sha256
+            except PassingError:
+                return True
+            except OSError:  # gone, or out of this machine's reach
+                return False
+
+        return [workspace.root / path for path in sorted(self.paths) if differs(workspace.root / path)]
 
 
 def loaded_extracts(warehouse: Warehouse) -> list[Loaded]:
