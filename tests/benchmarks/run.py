@@ -78,6 +78,12 @@ def peers(bench):
     bench.report("first refresh", "floor", "pandas", "nothing changed")
 
 
+def steps(bench):
+    folder = bench.data("claims_year", LINES, MEMBERS)
+    shutil.rmtree(bench.workspace, ignore_errors=True)
+    print(bench.run("steps", sys.executable, HERE / "steps.py", folder, bench.workspace), end="")
+
+
 def sixth_year(bench):
     *earlier, last = (bench.data("claims_year", LINES, MEMBERS, year) for year in range(2018, 2024))
     bench.fullcred("five years", "refresh", *earlier, fresh=True)
@@ -140,7 +146,7 @@ def tolerance(bench):
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (peers, sixth_year, scale, survey, commands, tolerance)}
+    sections = {section.__name__: section for section in (peers, steps, sixth_year, scale, survey, commands, tolerance)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(sections)}; default: all")
     parser.add_argument("--runs", type=int, default=3)

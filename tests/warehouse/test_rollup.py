@@ -360,7 +360,7 @@ def test_random_claims_against_a_plain_loop(job, seed, monkeypatch):
     """Read = used + set aside, and each member's months and cost, worked out day by day."""
     if seed % 2:  # as if these lines were too many for memory
         monkeypatch.setattr("fullcred.warehouse.suspects._MEMORY_SHARE", 5e-7)
-        monkeypatch.setattr("fullcred.warehouse.rollup._LINES_PER_GB", 15)
+        monkeypatch.setattr("fullcred.warehouse.year._LINES_PER_GB", 15)
     draw = random.Random(seed)
     spans, covered = "", defaultdict(dict)
     for _ in range(60):

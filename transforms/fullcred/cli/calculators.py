@@ -70,10 +70,10 @@ def credibility(
         known = {entry.segment for entry in workspace.settings.guideline.in_force} | {
             s for s, g in recommended.items() if g
         }
-        why = " `fullcred show credibility_guideline` says why; a reviewer can override that." * (
-            segment in recommended
-        )
-        raise UsageError(f'There is no guideline for "{segment}". Those with one are {", ".join(sorted(known))}.{why}')
+        problem = f'There is no guideline for "{segment}". Those with one are {", ".join(sorted(known))}.'
+        if segment in recommended:
+            problem += " `fullcred show credibility_guideline` says why; a reviewer can override that."
+        raise UsageError(problem)
     with method_errors(UsageError):
         z = partial_credibility(member_months, guideline)
     steps = {"segment": (segment, TEXT), "member_months": (member_months, MONTHS), "guideline": (guideline, COUNT)}

@@ -80,7 +80,7 @@ class TextSource:
         return Scan(scan.query, (*scan.notes, "read as cp1252")) if self._met_cp1252 else scan
 
     def _ends_untidily(self, header: Header) -> bool:
-        """Better seen now than after reading the whole file."""
+        """Notes and totals are mostly at the end, and are better seen now than after reading the whole file."""
         with self.path.open("rb") as file:
             file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
             lines = file.read().decode(errors="replace").strip().splitlines()[1:][-_FOOTER_LINES:]
