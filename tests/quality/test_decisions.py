@@ -109,3 +109,11 @@ def test_check_with_nothing_readable(new_job, cli):
     (job := new_job()).put("broken.csv", MEMBER_HEADER + "A,2020,ma,12,lots\n")
     assert cli("check", on=job).status == 1
     assert "A release is blocked" in (job.root / "checks/data-quality.html").read_text()
+
+
+def test_a_decision_is_not_called_stale_while_its_data_must_be_corrected(job):
+    job.decide('action = "keep"\nplan = "S7000-001"\nyear = 2010' + WHY)
+    job.put("again.csv", bids((0, 1, 2012, {"basic_net_plan_liability": 79})).filter(bid_year=2012))
+    with pytest.raises(DataError, match="2 different sets of values") as error:
+        job.compute()
+    assert "decisions.toml" not in str(error.value)
