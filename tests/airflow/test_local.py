@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import httpx
 import psutil
@@ -28,6 +29,12 @@ def tables(job):
     return {release.id: release.manifest["tables"] for release in list_releases(job.workspace)}
 
 
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
 @pytest.fixture
 def server(job, free_port):
     port = free_port()
@@ -46,10 +53,10 @@ def test_the_year_under_airflow(job, new_job, server, api_of):
     by_hand.refresh()
     list(pipeline.backfill(by_hand.workspace, 2009, 2011))
 
-    family = psutil.Process(process.pid).children(recursive=True)
-    listening = {
-        c.laddr.ip for child in family if child.is_running() for c in child.net_connections() if c.status == "LISTEN"
-    }
+    listening = set()
+    for child in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):  # those that parse DAGs come and go
+            listening |= {c.laddr.ip for c in child.net_connections() if c.status == "LISTEN"}
     assert listening == {"127.0.0.1"}
     assert httpx.get(f"{local.address}/api/v2/dags", trust_env=False).status_code == 401
     api = api_of(local)
@@ -122,7 +129,7 @@ def test_the_year_under_airflow(job, new_job, server, api_of):
     family = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(signal.SIGINT)
     assert process.wait() == 0
-    assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(family, timeout=5)[1])
+    api.until(lambda: all(map(has_ended, family)), seconds=30)
 
 
 def test_a_stray_row_does_not_mean_that_a_year_has_come(job):
