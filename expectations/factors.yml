@@ -39,6 +39,19 @@ expectations:
 
   - type: expect_column_values_to_be_between
     kwargs:
+      column: thinnest_year
+      min_value: {$PARAMETER: min_sponsor_share}
+    meta:
+      check: thin_survey_year
+      severity: warn
+      blank: skip
+      expects: Each year behind the factors has at least {min:.0%} of the small sponsors, and of the large.
+      message: >-
+        One of the years behind the factors has only {value:.0%} of the small or of the large sponsors. If its returns
+        are still coming, it has pushed a whole year out: refresh with --year for the year before.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
       column: initial_less_excess
       min_value: 0
     meta:

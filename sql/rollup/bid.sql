@@ -6,6 +6,12 @@ WITH in_dollars AS (
         bid_year, contract, plan_id, reinsurance_demo, member_months, crosswalk,
         target_loss_ratio, induced_utilization, expected_profit,
         organization, region, plan_type, gap_coverage, extract_id,
+        -- Before blank member months make the amounts 0. Blank where the row reports no experience, or only zeros.
+        CASE
+            WHEN supplemental_member_premium <> 0 THEN true
+            WHEN member_months <> 0 OR cms_payment <> 0 OR basic_member_premium <> 0 OR li_premium_subsidy <> 0
+                OR basic_net_plan_liability <> 0 THEN false
+        END AS had_supplemental,
         -- Rounding lets a figure per member month and the same one in dollars agree.
         round(
             COLUMNS([

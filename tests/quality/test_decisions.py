@@ -52,6 +52,7 @@ def test_keep_exclude_and_override(job):
         ('action = "exclude"\nplan = "S7002-009"\nyear = 2010', "matches nothing that is loaded"),
         ('action = "exclude"\nsponsor = "Nobody"', "matches nothing"),
         ('action = "override"\nsegment = "mo"\nguideline = 1', "matches nothing"),
+        ('action = "override"\nsegment = "ma"\nguideline = 1\nyear = 2013', "matches nothing that is loaded"),
         ('action = "keep"\nplan = "S7001-001"\nyear = 2010', "cannot be computed"),
         ('action = "keep"\nsegment = "lone"\nyear = 2011', "cannot be computed"),
     ],

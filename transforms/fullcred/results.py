@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from fullcred.draft import Draft
-from fullcred.methods.experience import sponsor_experience, supplemental_by_year
+from fullcred.methods.experience import latest_years, sponsor_experience, supplemental_by_year
 from fullcred.methods.factors import indications, rbc_factors
 from fullcred.methods.guideline import guidelines
 from fullcred.methods.parameters import RbcBasis
@@ -103,11 +103,18 @@ def _rbc_tables(plans: pl.DataFrame, basis: RbcBasis) -> dict[str, pl.DataFrame]
 def _factor_profile(tables: dict[str, pl.DataFrame], basis: RbcBasis, year: int) -> pl.DataFrame:
     small, large, supplemental = indications(tables["rbc_scenarios"], tables["sponsor_experience"], basis).values()
     gap = None if small.value is None or large.value is None else small.value - large.value
+    recent = latest_years(tables["sponsor_experience"], basis)
+    shares = [
+        group.filter(year=each_year).height / group["sponsor"].n_unique()
+        for group in recent.partition_by("size")
+        for each_year in recent["year"].unique()
+    ]
     return pl.DataFrame({"year": year}).with_columns(
         **about("input", pl.lit("RBC factors")),
         small_sponsors=small.sponsors,
         large_sponsors=large.sponsors,
         supplemental_sponsors=supplemental.sponsors,
+        thinnest_year=pl.lit(min(shares, default=None), pl.Float64),
         initial_less_excess=pl.lit(gap, pl.Float64),
     )
 

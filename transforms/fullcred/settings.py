@@ -71,6 +71,7 @@ class Checks(Parameters):
     ae_supplemental: Bounds = Field(default=(0.2, 5.0), description="Outside these only its basic ratios are used")
     ae_basic_usual: Bounds = Field(default=(0.5, 2.0), description="Outside these a plan-year gets a warning")
     max_distance: PositiveFloat = Field(default=5, description="Robust standard deviations from the year's median plan")
+    min_sponsor_share: Share = Field(default=0.5, description="Least of a size's sponsors in each year of the factors")
     max_crosswalk_gap: Share = Field(default=0.01, description="Crosswalk months against total member months")
 
 

@@ -9,7 +9,7 @@ from fullcred.methods.bounds import at_most, relative_range, within
 from fullcred.methods.charge import weighted_factor
 from fullcred.methods.experience import latest_years
 from fullcred.methods.parameters import RbcBasis, Reading
-from fullcred.methods.scenarios import rbc_scenarios
+from fullcred.methods.scenarios import bid_profit, rbc_scenarios
 
 FACTOR_GROUPS = {
     "initial_net": ("risk_sharing", "small"),
@@ -87,6 +87,14 @@ def decide_supplemental(
     return Verdict("revise", f"{moves}. The {ratios} are unsteady, but even the best indicates {best:.3f}.")
 
 
+def _with_margin(sponsors: pl.DataFrame, basis: RbcBasis) -> RbcBasis:
+    """The basis, with the market's own margin as its `profit` where the bids' profit is used."""
+    if not basis.use_bid_profit:
+        return basis
+    recent = latest_years(sponsors, basis).filter(pl.col("ae_supplemental").is_not_null())
+    return basis.model_copy(update={"profit": recent.select(bid_profit()).item()})
+
+
 def rbc_factors(sponsors: pl.DataFrame, supplemental: pl.DataFrame, basis: RbcBasis | None = None) -> pl.DataFrame:
     """Current, indicated and recommended factors, from `sponsor_experience` and `supplemental_by_year`."""
     basis = basis or RbcBasis()
@@ -108,7 +116,7 @@ def rbc_factors(sponsors: pl.DataFrame, supplemental: pl.DataFrame, basis: RbcBa
         initial.value or 0, excess.value or 0, basis
     )
     on_supplemental = insufficient(len(ratios), supplemental=extra) or decide_supplemental(
-        extra.value or 0, ratios, supplemental_loss_ratio(sponsors, basis) or 0, basis
+        extra.value or 0, ratios, supplemental_loss_ratio(sponsors, basis) or 0, _with_margin(sponsors, basis)
     )
     carried = Verdict("keep", "Carried unchanged, as in the Academy's report.")
     retained = 1 - basis.current.discount_reinsurance_corridor

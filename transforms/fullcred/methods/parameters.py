@@ -1,6 +1,7 @@
 """Every assumption of the methods, with its default and where that comes from."""
 
 import math
+import re
 from itertools import pairwise
 from statistics import NormalDist
 from typing import Annotated, Literal, Self
@@ -56,8 +57,15 @@ class Standard(Parameters):
         return round(NormalDist().inv_cdf((1 + self.probability) / 2), 3)
 
 
+def _as_extracts_name_it(segment: str) -> str:
+    """As read_segment in sql/intake/values.sql, or an entry for "Part D" would match nothing."""
+    segment = " ".join(segment.split())
+    medicare = re.fullmatch(r"(?:(ma)|part[ _-]?d)([ _-]esrd)?", segment, re.IGNORECASE)
+    return ("ma" if medicare[1] else "part_d") + ("_esrd" if medicare[2] else "") if medicare else segment
+
+
 class InForce(Parameters):
-    segment: str
+    segment: Annotated[str, AfterValidator(_as_extracts_name_it)]
     from_year: int
     member_months: PositiveInt
 

@@ -28,16 +28,16 @@ def three_year_loss(two_worst: pl.Expr, profit: pl.Expr) -> pl.Expr:
     return 2 * (two_worst - 1 - profit) - profit
 
 
+def bid_profit() -> pl.Expr:
+    return total(pl.col("expected_profit") * pl.col("basic_revenue")) / total(pl.col("basic_revenue"))
+
+
 def sponsor_losses(
     sponsors: pl.DataFrame, basis: RbcBasis, *, per_year: bool = False, profit_on_claims: bool = False
 ) -> pl.DataFrame:
     """Each sponsor's loss in each scenario on each basis. The flags give the other readings of the report."""
     revenue = total(pl.col("basic_revenue"))
-    profit = (
-        total(pl.col("expected_profit") * pl.col("basic_revenue")) / revenue
-        if basis.use_bid_profit
-        else pl.lit(basis.profit)
-    )
+    profit = bid_profit() if basis.use_bid_profit else pl.lit(basis.profit)
     if profit_on_claims:
         profit /= total(pl.col("target_basic")) / revenue
     recent = latest_years(sponsors, basis)

@@ -51,11 +51,14 @@ def bid_profile(bids: pl.DataFrame, file_names: dict[str, str]) -> pl.DataFrame:
     files = col("extracts").list.eval(pl.element().replace_strict(file_names)).list.explode().unique().sort()
     this_year_and_last = pl.concat([bids, bids.with_columns(col("bid_year") + 1)])
     sponsors = this_year_and_last.group_by("contract", "bid_year").agg(contract_sponsors=col("sponsor").n_unique())
+    alike = col("sponsor").n_unique().over(col("sponsor").str.replace_all(r"\W", ""), "bid_year")
+    spellings = this_year_and_last.select("sponsor", "bid_year", spellings=alike).unique()
     return (
         bids.join(sponsors, on=["contract", "bid_year"], maintain_order="left")
+        .join(spellings, on=["sponsor", "bid_year"], maintain_order="left")
         .group_by("plan", year="bid_year", maintain_order=True)
         .agg(
-            col("sponsor", "target_loss_ratio", "contract_sponsors").first(),
+            col("sponsor", "target_loss_ratio", "induced_utilization", "contract_sponsors", "spellings").first(),
             versions=pl.len(),
             files=files.str.join(", "),
         )
@@ -76,7 +79,11 @@ def plan_profile(plans: pl.DataFrame, bids: pl.DataFrame, settings: Settings) ->
             crosswalk_months=pl.when(col("source_months").is_not_null().any()).then(total(col("source_months"))),
         )
     )
-    offered_before = plans.group_by("sponsor", col("year") + 1).agg(offered_before=HAS_SUPPLEMENTAL.any())
+    offered_before = (
+        bids.drop_nulls("had_supplemental")
+        .group_by("sponsor", year=col("bid_year") - BID_LAG + 1)
+        .agg(offered_before=col("had_supplemental").any())
+    )
     blank_names = pl.concat_list(
         pl.when(col(name).is_null()).then(pl.lit(name)) for name in BASIC_AMOUNTS
     ).list.drop_nulls()

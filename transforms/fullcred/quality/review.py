@@ -53,9 +53,9 @@ def review(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None
         extracts=profiles.extract_profile(loaded, warehouse.workspace),
         claim_lines=input_rows("benefit_profile", "benefit"),
         summaries=input_rows("summary_check", "setting"),
-        segment_years=segments,
+        segment_years=segments.with_columns(kept=_is_kept(decisions, "segment")),
         bids=profiles.bid_profile(versions, {entry.extract.id: entry.name for entry in loaded}),
-        plans=plans,
+        plans=plans.with_columns(kept=_is_kept(decisions, "plan", "sponsor")),
     )
     rulings = Rulings(checked.findings, decisions)
     segments, plans = rulings.segment_years(segments), rulings.plans(plans)
@@ -63,7 +63,9 @@ def review(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None
         loaded, warehouse.frame("FROM row_outcome"), versions, plans, settings.claims.amount == "paid"
     )
     balanced = judge(settings, ledger=profiles.ledger_profile(reconciliation))
-    stale = [stale_decision(d) for d in decisions if d.action == "override" and d.segment not in segments["segment"]]
+    years = {None, *segments["year"], *plans["year"]}
+    overrides = [decision for decision in decisions if decision.action == "override"]
+    stale = [stale_decision(d) for d in overrides if d.segment not in segments["segment"] or d.year not in years]
     findings = [rulings.findings(), Rulings(balanced.findings, ()).findings(), pl.DataFrame(stale, schema=RULED)]
 
     def up_to(frame: pl.DataFrame, column: str = "year") -> pl.DataFrame:
@@ -79,6 +81,15 @@ def review(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None
         "reconciliation": up_to(reconciliation),
     }
     return Draft(_release_year(segments, plans, year), frames)
+
+
+def _is_kept(decisions: Sequence[Decision], *subjects: str) -> pl.Expr:
+    kept = (
+        (col(d.about) == d.subject) & (d.year is None or col("year") == d.year)
+        for d in decisions
+        if d.action == "keep" and d.about in subjects
+    )
+    return pl.any_horizontal(pl.lit(False), *kept)
 
 
 def _release_year(segments: pl.DataFrame, plans: pl.DataFrame, year: int | None) -> int:

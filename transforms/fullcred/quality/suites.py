@@ -41,7 +41,7 @@ class Meta(BaseModel, extra="forbid"):
     status: Literal["undefined", "incomplete", "unmatched", "thin", "excluded", "basic_only"] | None = None
     bound: bool = False
     blank: Literal["fail", "skip"] = "fail"  # skip: a blank means that the rule does not apply
-    unless: list[str] = []  # earlier checks that already explain this one's failure
+    unless: list[str] = []  # earlier checks that already explain this one's failure, in a row that is not `kept`
     expects: str
     message: str  # published, so it names nobody
     detail: str = ""  # for the staff report only
@@ -75,14 +75,17 @@ def run_suite(name: str, rows: pl.DataFrame, parameters: Mapping[str, object], f
     rules = _load(name, folder or resources.folder("expectations"), parameters)
     rows = rows if "as_of" in rows.columns else rows.with_columns(as_of="year")
     rows = rows.with_columns(pl.selectors.by_dtype(pl.Boolean, pl.Decimal).cast(pl.Float64))
+    kept = set(rows["kept"].cast(pl.Boolean).arg_true()) if "kept" in rows.columns else set()
     flagged: dict[str, set[int]] = {}
     findings, tested = [], []
     for rule, unexpected in zip(rules, _validate(name, rules, rows), strict=True):
         meta, values = rule.meta, rows[rule.kwargs["column"]]
-        explained = set().union(*(flagged[check] for check in meta.unless))
         blanks = set(values.is_null().arg_true())
-        if values.dtype.is_float():
-            unexpected |= set((~values.is_finite()).arg_true())
+        not_finite = set((~values.is_finite()).arg_true()) if values.dtype.is_float() else set()
+        unexpected |= not_finite
+        explained = set().union(*(flagged[check] for check in meta.unless))
+        # Keeping a row lifts all of its exclusions, so a reviewer must see each bound that it breaks.
+        explained -= (explained if meta.bound else kept) - blanks - not_finite
         flagged[meta.check] = (unexpected | blanks if meta.blank == "fail" else unexpected) - explained
         bounds = {"min": rule.kwargs.get("min_value"), "max": rule.kwargs.get("max_value")}
         failing = sorted(flagged[meta.check])
