@@ -36,8 +36,8 @@ expectations:
       unless: [no_claims]
       expects: Where adjustments replace a line, they name it as it was first written.
       message: >-
-        ${value:,.2f} of adjustments may be counted on top of the lines that they should replace. They have no claim
-        id, or their claim comes both with and without line numbers or leading zeros. Write them alike.
+        It is not certain which lines ${value:,.2f} of adjustments replace, and some may count twice or not at all. Give
+        an adjustment a paid date, and its original's claim id, line number and member id, written alike.
 
   - type: expect_column_values_to_be_between
     kwargs:
@@ -76,7 +76,7 @@ expectations:
       expects: Lines with the same claim id and line number agree, or carry an adjustment code.
       message: >-
         Lines share a claim id and line number but differ, with no adjustment code, or a claim comes both with and
-        without line numbers. All are counted: ${value:,.2f} is at stake.
+        without line numbers or paid dates. All are counted: ${value:,.2f} is at stake.
 
   - type: expect_column_values_to_be_between
     kwargs:

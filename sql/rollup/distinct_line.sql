@@ -4,7 +4,12 @@ WITH in_file AS (
         layout, file, drug, member_id, claim_id, line, service_date, paid_date, adjustment, claim_level,
         allowed, paid, amount, count(*) AS copies
     FROM keyed_line
-    WHERE claim_hash >> 20 IN (FROM suspect)
+    WHERE claim_hash >> 20 IN (
+        FROM suspect
+        UNION ALL
+        SELECT claim_hash >> 20 FROM keyed_line
+        WHERE getvariable('adjustments_replace') AND adjustment = 'adjustment' AND claim_id IS NOT NULL
+    )
     GROUP BY ALL
 ),
 

@@ -1,35 +1,67 @@
 -- Those lines, and how many copies of each still stand once adjustments have replaced what they replace.
-WITH adjusted AS (
+WITH entry AS (
+    SELECT
+        *,
+        coalesce(claim_level OR getvariable('count_once'), false) AS count_once,
+        -- Where every line holds the claim's total, an adjustment replaces the claim and not one line.
+        CASE
+            WHEN count_once AND count(DISTINCT amount) FILTER (adjustment IS NULL) OVER claim = 1
+                AND count(DISTINCT line) FILTER (adjustment IS NULL) OVER claim > 1 THEN NULL
+            ELSE line
+        END AS replaced_part
+    FROM distinct_line
+    WINDOW claim AS (PARTITION BY drug, claim_id, member_id)
+),
+
+adjusted AS (
     SELECT
         *,
         -- One adjustment without a date puts the order of its whole line in doubt.
-        bool_and(paid_date IS NOT NULL) FILTER (adjustment = 'adjustment') OVER same_line AS dated,
-        max(paid_date) FILTER (adjustment = 'adjustment') OVER same_line AS last_adjusted
-    FROM distinct_line
-    WINDOW same_line AS (PARTITION BY drug, claim_id, line, member_id)
+        bool_and(paid_date IS NOT NULL) FILTER (adjustment = 'adjustment') OVER same_part AS dated,
+        max(paid_date) FILTER (adjustment = 'adjustment') OVER same_part AS last_adjusted
+    FROM entry
+    WINDOW same_part AS (PARTITION BY drug, claim_id, replaced_part, member_id)
 ),
 
--- Before the last adjustment (-1), beside it (0) or after it (1).
 timed AS (
     SELECT
         *,
+        -- Before the last adjustment (-1), beside it (0) or after it (1).
         CASE
             WHEN NOT dated OR (adjustment = 'reversal' AND paid_date IS NULL) THEN 0
             ELSE coalesce(sign(paid_date - last_adjusted), -1)
-        END AS turn
+        END AS turn,
+        adjustment IS NOT DISTINCT FROM 'reversal' AS reverses,
+        NOT reverses AND (turn > 0 OR (turn = 0 AND adjustment IS NOT NULL)) AS is_current,
+        getvariable('adjustments_replace') AND claim_id IS NOT NULL AND dated IS NOT NULL AS has_replacement
     FROM adjusted
+),
+
+-- A reversal is matched by its amount, to a line that stands or to one that was replaced.
+matched AS (
+    SELECT
+        *,
+        bool_or(is_current) OVER same_amount AS amount_stands,
+        bool_or(NOT is_current AND NOT reverses) OVER same_amount AS amount_replaced,
+        reverses AND CASE
+            WHEN turn > 0 THEN amount_stands OR NOT amount_replaced
+            ELSE turn = 0 AND amount_stands AND NOT amount_replaced
+        END AS reversal_stands
+    FROM timed
+    WINDOW same_amount AS (PARTITION BY drug, claim_id, replaced_part, member_id, abs(amount))
 )
 
 SELECT
-    * EXCLUDE (dated, last_adjusted, turn),
+    layout, drug, member_id, claim_id, line, service_date, paid_date, adjustment, claim_level, count_once,
+    allowed, paid, amount, copies, counted, doubtful,
     CASE
-        WHEN NOT getvariable('adjustments_replace') OR claim_id IS NULL OR dated IS NULL THEN counted
-        WHEN adjustment = 'adjustment' AND turn = 0 THEN if(line IS NULL, counted, 1)
-        WHEN turn > 0 THEN counted
-        -- A reversal whose amount only the last adjustment has can be reversing nothing else.
-        WHEN adjustment = 'reversal' AND bool_and(adjustment IS NOT NULL AND turn = 0) OVER same_amount
-            AND bool_or(adjustment = 'adjustment') OVER same_amount THEN counted
-        ELSE 0
-    END AS standing
-FROM timed
-WINDOW same_amount AS (PARTITION BY drug, claim_id, line, member_id, abs(amount))
+        WHEN NOT has_replacement OR reversal_stands THEN counted
+        WHEN NOT is_current THEN 0
+        WHEN line IS NULL OR turn > 0 OR bool_or(reversal_stands) OVER same_line THEN counted
+        ELSE 1
+    END AS standing,
+    -- Of two originals that no date puts in order, one may have been billed after the adjustment.
+    has_replacement AND line IS NOT NULL AND bool_or(adjustment IS NULL AND turn = 0) OVER same_line
+        AND count(DISTINCT amount) FILTER (adjustment IS NULL) OVER same_line > 1 AS maybe_billed_again
+FROM matched
+WINDOW same_line AS (PARTITION BY drug, claim_id, line, member_id)

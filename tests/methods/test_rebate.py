@@ -192,3 +192,14 @@ def test_combining_and_pooling_conserve_dollars(blocks):
     assert rows["rebate"].sum() == pytest.approx(
         (units["shortfall"] * units["denominator"]).sum(), abs=0.01 * len(blocks)
     )
+
+
+def test_pooling_one_block_leaves_an_exact_half_where_it_was():
+    block = {"member_months": 13_237, "premium": 12_000_000, "claims": 8_395_607}
+    large = pl.DataFrame({"block": "A", "year": 2020, "member_id": "x", "claims": 1_383_962})
+    assert owed("ma", block, large_claims=large, pooling_point=100_000)["rebate"].item() == 1_368_000
+
+
+def test_groups_that_differ_only_in_case_are_refused():
+    with pytest.raises(MethodError, match='Groups "Small" and "small"'):
+        owed("academy", {"group": "Small"}, {"block": "B", "group": "small"}, combine=True)

@@ -115,7 +115,9 @@ def test_each_rule_for_plans(job):
     expected |= {f"S{7003 + last}-00{plan}-000": ("shared_source", "used") for plan in (1, 2)}
     statuses = dict(tables["plans"].filter(year=2010).select("plan", "status").rows())
     found = tables["findings"].filter(about="plan", as_of=2010).select("subject", "check").rows()
-    assert sorted((plan, (check, statuses[plan])) for plan, check in found) == sorted(expected.items())
+    # A revenue of $1,501 and a target of 85 also put the ratio out of bounds, at 0.067 and 0.009.
+    also = [(f"S{sponsor}-001-000", ("ae_basic", "excluded")) for sponsor in (7005, 7006)]
+    assert sorted((plan, (check, statuses[plan])) for plan, check in found) == sorted([*expected.items(), *also])
     assert [row["observed"] for row in flagged(tables, "bid_loss_ratio")] == [85]
     assert tables["supplemental_by_year"].filter(year=2010).row(0) == (2010, 0, None, 1.0)
 

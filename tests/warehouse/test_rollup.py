@@ -18,6 +18,10 @@ def line(amount, adjustment="", claim="C1", number=1, member="A", day="2012-03-0
     return f"{claim},{number},{member},{day},{adjustment},{amount},{paid}\n"
 
 
+def on_lines(count, *values, **more):
+    return [line(*values, number=number, **more) for number in range(1, count + 1)]
+
+
 def rolled(job, *files, spans="A,2012-01-01,,medical,N\n"):
     job.put("eligibility.csv", SPANS + spans)
     for number, lines in enumerate(files):
@@ -189,6 +193,88 @@ REPEATS = {
         1500,
         {},
     ),
+    "a longer claim billed again": (
+        [[*on_lines(3, 1000), *on_lines(3, 1000, "reversal"), *on_lines(4, 1200)]],
+        ONCE,
+        1200,
+        {},
+    ),
+    "a shorter claim as the replacement": (
+        [[*on_lines(3, 1000, paid="2012-04-01"), *on_lines(2, 1200, "adjustment", paid="2012-05-01")]],
+        f"{ONCE}\n{REPLACE}",
+        1200,
+        {},
+    ),
+    "claim total paid on two days": (
+        [[line(9000, paid="2012-04-01"), line(9000, number=2, paid="2012-05-01")]],
+        ONCE,
+        9000,
+        {},
+    ),
+    "two of three lines reversed": (
+        [[*on_lines(2, 50), line(300, number=3), *on_lines(2, 50, "reversal")]],
+        ONCE,
+        300,
+        {},
+    ),
+    "a line billed again at its neighbour's amount": (
+        [[*on_lines(2, 100), line(150, number=2), line(150, "reversal", number=2)]],
+        ONCE,
+        200,
+        {},
+    ),
+    "rebill without line numbers": (
+        [[line(100, code, number="") for code in ("", "reversal", "")]],
+        ONCE,
+        100,
+        {"doubtful_repeats": 100},
+    ),
+    "the original reversed after its replacement": (
+        [
+            [
+                line(100, paid="2012-04-01"),
+                line(80, "adjustment", paid="2012-05-01"),
+                line(100, "reversal", paid="2012-05-02"),
+            ]
+        ],
+        REPLACE,
+        80,
+        {},
+    ),
+    "a replacement reversed and billed again": (
+        [[line(100), line(80, "adjustment"), line(80, "reversal"), line(80, "adjustment")]],
+        REPLACE,
+        80,
+        {},
+    ),
+    "an original that may follow its replacement": (
+        [[line(100), line(80, "adjustment"), line(80, "reversal"), line(90)]],
+        REPLACE,
+        0,
+        {"unplaced_adjustments": 80},
+    ),
+    "replacement for another member": (
+        [[line(100), line(90, "adjustment", member="B")]],
+        REPLACE,
+        100,
+        {"unplaced_adjustments": 90},
+    ),
+    "replacement of a claim with no first line": (
+        [[line(60, number=10), line(40, number=20), line(120, "adjustment", number="")]],
+        REPLACE,
+        220,
+        {"unplaced_adjustments": 120},
+    ),
+    "a history with and without paid dates": (
+        [
+            [line(100, paid=paid), line(100, "reversal", paid=paid), line(80, "adjustment", paid=paid)]
+            for paid in ("", "2012-04-01")
+        ],
+        "",
+        160,
+        {"conflicting_lines": 560},
+    ),
+    "claim total reversed on some lines": ([[*THRICE, *on_lines(3, 9000, "reversal")[1:]]], ONCE, 0, {}),
     "replacement across years": ([[line(100)], [line(80, "adjustment", day="2013-01-02")]], REPLACE, 80, {}),
 }
 
@@ -235,6 +321,15 @@ def test_a_line_that_is_set_aside_adds_nothing_to_paid(job):
     job.put("c.csv", "member_id,service_date,allowed,paid\nA,2012-03-05,100,70\nA,2012-03-06,,800\n")
     job.compute()
     assert job.query("SELECT allowed, paid FROM member_year") == [(100, 70)]
+
+
+def test_a_claims_payment_counts_once_on_a_line_that_has_an_amount(job):
+    job.configure(f"[claims]\n{ONCE}")
+    job.put("e.csv", SPANS + "A,2012-01-01,,medical,N\n")
+    lines = "".join(f"C,{number},A,2012-03-05,{allowed},800\n" for number, allowed in enumerate(["", 500, 400], 1))
+    job.put("c.csv", "claim_id,line,member_id,service_date,allowed,paid\n" + lines)
+    job.compute()
+    assert job.query("SELECT allowed, paid FROM member_year") == [(900, 800)]
 
 
 def test_a_sum_too_large_to_hold_stops(job):

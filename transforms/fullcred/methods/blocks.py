@@ -53,10 +53,11 @@ def read_blocks(blocks: pl.DataFrame, standard: float, weights: LifeWeights | No
     (block, year), times = Counter((row.block, row.year) for row in rows).most_common(1)[0]
     if times > 1:
         raise MethodError(f'Block "{block}", {year}: it appears {times} times. Add its rows together, or rename one.')
-    spellings: dict[str, str] = {}
-    for row in rows:
-        if (first := spellings.setdefault(row.block.casefold(), row.block)) != row.block:
-            raise MethodError(f'Blocks "{first}" and "{row.block}" differ only in letter case. Spell each one way.')
+    for what, names in (("Blocks", [row.block for row in rows]), ("Groups", [row.group or "" for row in rows])):
+        spellings: dict[str, str] = {}
+        for name in names:
+            if (first := spellings.setdefault(name.casefold(), name)) != name:
+                raise MethodError(f'{what} "{first}" and "{name}" differ only in letter case. Spell each one way.')
     return rows
 
 
@@ -124,16 +125,16 @@ def pool_blocks(blocks: list[BlockYear], members: pl.DataFrame, point: float) ->
                 f'Block "{block}", {year}: its members\' large claims exceed its claims. Check both files.'
             )
 
-    charges = {}
+    pools = {}
     for year in {year for (_, year), amount in removed.items() if amount}:
         if not (months := add(row.member_months for row in blocks if row.year == year)):
             raise MethodError(f"The blocks of {year} have no member months to spread large claims over.")
-        charges[year] = add(amount for key, amount in removed.items() if key[1] == year) / months
+        pools[year] = add(amount for key, amount in removed.items() if key[1] == year), months
+
+    def charge(row: BlockYear) -> Decimal:
+        """Divided last, so that a share which is a whole sum stays exact."""
+        return pools[row.year][0] * row.member_months / pools[row.year][1] if row.year in pools else _ZERO
+
     return [
-        replace(
-            row,
-            pooled_out=removed.get((row.block, row.year), _ZERO),
-            pooling_charge=charges.get(row.year, _ZERO) * row.member_months,
-        )
-        for row in blocks
+        replace(row, pooled_out=removed.get((row.block, row.year), _ZERO), pooling_charge=charge(row)) for row in blocks
     ]
