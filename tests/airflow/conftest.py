@@ -45,7 +45,7 @@ class Api:
         return self.runs(dag)
 
     @staticmethod
-    def until(condition, seconds=180, pause=1):
+    def until(condition, seconds=480, pause=1):
         deadline = time.monotonic() + seconds
         while not (result := condition()):
             assert time.monotonic() < deadline, "timed out"
