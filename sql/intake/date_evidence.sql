@@ -1,5 +1,5 @@
 -- How many dates can only be month first or only day first, have dots, or are day numbers of each range.
-WITH written AS (SELECT without_time(v) AS d, convention FROM cell WHERE v NOT LIKE '____-__-__'),
+WITH written AS (SELECT without_time(v) AS d, convention, cells FROM cell WHERE v NOT LIKE '____-__-__'),
 
 split AS (
     SELECT *, CASE WHEN is_numbered_date(d) THEN regexp_split_to_array(d, '[/.-]')::INTEGER[] END AS numbers
@@ -7,11 +7,11 @@ split AS (
 )
 
 SELECT
-    count(*) FILTER (numbers[2] > 12),
-    count(*) FILTER (numbers[1] > 12),
-    count(*) FILTER (numbers IS NOT NULL AND contains(d, '.')),
-    count(*) FILTER (convention = 'date' AND is_excel_serial(serial_of(d))),
-    count(*) FILTER (convention = 'date' AND serial_of(d) < 30000),
-    count(*) FILTER (convention = 'end_date' AND is_excel_serial(serial_of(d))),
-    count(*) FILTER (convention = 'end_date' AND serial_of(d) < 30000)
+    sum(cells) FILTER (numbers[2] > 12),
+    sum(cells) FILTER (numbers[1] > 12),
+    sum(cells) FILTER (numbers IS NOT NULL AND contains(d, '.')),
+    sum(cells) FILTER (convention = 'date' AND is_excel_serial(serial_of(d))),
+    sum(cells) FILTER (convention = 'date' AND serial_of(d) < 30000),
+    sum(cells) FILTER (convention = 'end_date' AND is_excel_serial(serial_of(d))),
+    sum(cells) FILTER (convention = 'end_date' AND serial_of(d) < 30000)
 FROM split

@@ -149,6 +149,19 @@ END;
 CREATE MACRO plausible(d, far_future) AS
     CASE WHEN d BETWEEN DATE '1850-01-01' AND if(far_future, DATE '9999-12-31', DATE '2199-12-31') THEN d END;
 
+-- The forms that databases export, each behind a test that costs little.
+CREATE MACRO usual_date(v) AS CASE
+    WHEN getvariable('date_format') IS NOT NULL THEN
+        CASE WHEN regexp_matches(v, '\d') THEN try_strptime(v, getvariable('date_format'))::DATE END
+    WHEN v LIKE '____-__-__ __:__:__%' OR v LIKE '____-__-__T__:__:__%' THEN
+        CASE WHEN regexp_full_match(v, '\d{4}-\d\d-\d\d.\d\d:\d\d:\d\d(\.\d+)?Z?') THEN try_cast(left(v, 10) AS DATE) END
+    WHEN v LIKE '%/%/____' THEN CASE WHEN NOT getvariable('day_first') THEN try_strptime(v, '%m/%d/%Y')::DATE END
+    WHEN v LIKE '__-___-____' THEN try_strptime(v, '%d-%b-%Y')::DATE
+END;
+
+-- A macro works out its argument wherever it names it; a lambda does so once.
+CREATE MACRO any_date(v, far_future) AS list_transform([without_time(v)], lambda d: written_date(d, far_future))[1];
+
 -- far_future admits the dates that stand for "no end".
 CREATE MACRO read_date(v, far_future) AS coalesce(
     CASE
@@ -156,10 +169,6 @@ CREATE MACRO read_date(v, far_future) AS coalesce(
         WHEN v LIKE '____-__-__' AND v > '19' AND (far_future OR v < '22') THEN try_cast(v AS DATE)
         WHEN strlen(v) = 8 AND v BETWEEN '19' AND '21' AND try_cast(v AS UINTEGER) > 19000000 THEN try_strptime(v, '%Y%m%d')::DATE
     END,
-    plausible(CASE
-        WHEN getvariable('date_format') IS NOT NULL AND regexp_matches(v, '\d') THEN try_strptime(v, getvariable('date_format'))
-        WHEN v LIKE '__-___-____' THEN try_strptime(v, '%d-%b-%Y')
-        WHEN v LIKE '%/%/____' AND NOT getvariable('day_first') THEN try_strptime(v, '%m/%d/%Y')
-    END::DATE, far_future),
-    CASE WHEN regexp_matches(v, '\d') THEN plausible(written_date(without_time(v), far_future), far_future) END
+    plausible(usual_date(v), far_future),
+    CASE WHEN regexp_matches(v, '\d') THEN plausible(any_date(v, far_future), far_future) END
 );

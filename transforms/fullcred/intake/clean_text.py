@@ -10,7 +10,6 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
 import pyarrow as pa
@@ -21,8 +20,6 @@ from fullcred.intake import limits
 from fullcred.intake.source import Header, Shortcut
 
 BLOCK_BYTES = 4_000_000
-_LONGEST_BLANK_WORD = len("NULL")
-_FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
 
 
 class Untidy(ValueError):
@@ -31,7 +28,7 @@ class Untidy(ValueError):
 
 @dataclass(frozen=True)
 class CleanText:
-    """Column n as cn, and a column for each shortcut. DuckDB can scan it any number of times."""
+    """Column n as cn, or as sn in each block that its shortcut reads. DuckDB can scan it any number of times."""
 
     path: Path
     header: Header
@@ -48,7 +45,7 @@ class CleanText:
     def _schema(self) -> pa.Schema:
         return pa.schema(
             [(f"c{column}", pa.string()) for column in self.columns]
-            + [(shortcut.name, _FORMS[shortcut.form][0]) for shortcut in self.shortcuts]
+            + [(f"s{shortcut.column}", shortcut.type) for shortcut in self.shortcuts]
         )
 
     def _batches(self) -> Iterator[pa.RecordBatch]:
@@ -71,30 +68,40 @@ class CleanText:
         parsing = pyarrow.csv.ParseOptions(
             delimiter=delimiter, quote_char='"' if block.has_quotes else False, newlines_in_values=block.has_quotes
         )
-        as_text = pyarrow.csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()))
+        as_text = pyarrow.csv.ConvertOptions(
+            include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), check_utf8=not block.is_ascii
+        )
         try:
             table = pyarrow.csv.read_csv(block.text, reading, parsing, as_text)
         except pa.ArrowInvalid:
             raise Untidy from None  # Arrow's own words would quote the row
         batches = [self._with_shortcuts(batch) for batch in table.slice(header_rows).to_batches() if batch.num_rows]
-        # A totals row can be as well formed as a member's, but it has no date.
-        if not all(map(_is_dated, batches)) and _may_hold_a_total(block.text, delimiter, header_rows):
+        # A totals row can be as well formed as a member's, but it has nothing like 2014-07-10.
+        if not all(dated for _, dated in batches) and _may_hold_a_total(block.text, delimiter, header_rows):
             raise Untidy
-        return batches
+        return [batch for batch, _ in batches]
 
-    def _with_shortcuts(self, batch: pa.RecordBatch) -> pa.RecordBatch:
-        values = []
+    def _with_shortcuts(self, batch: pa.RecordBatch) -> tuple[pa.RecordBatch, bool]:
+        """Also whether each row has a date in the usual form."""
+        filled, dated = dict(zip(batch.column_names, batch.columns, strict=True)), False
         for shortcut in self.shortcuts:
-            arrow_type, read = _FORMS[shortcut.form]
-            found = read(batch[f"c{shortcut.column}"])
-            values.append(pa.nulls(batch.num_rows, arrow_type) if found is None else found)
-        return pa.RecordBatch.from_arrays([*batch.columns, *values], schema=self._schema())
+            cells = batch[f"c{shortcut.column}"]
+            if (values := shortcut.usual(cells)) is not None:
+                dated |= values.type == pa.date32() and not values.null_count
+            elif (values := shortcut.remembered(cells)) is None:
+                continue
+            filled[f"s{shortcut.column}"] = values
+            del filled[f"c{shortcut.column}"]
+        schema = self._schema()
+        columns = [filled[f.name] if f.name in filled else pa.nulls(batch.num_rows, f.type) for f in schema]
+        return pa.RecordBatch.from_arrays(columns, schema=schema), dated
 
 
 @dataclass(frozen=True)
 class _Block:
     text: pa.Buffer
     has_quotes: bool
+    is_ascii: bool
 
 
 def _blocks(path: Path) -> Iterator[_Block]:
@@ -108,7 +115,7 @@ def _blocks(path: Path) -> Iterator[_Block]:
             if not end or not all(_after_last_line(text, start, start + stretch) for start in starts):
                 raise Untidy
             file.seek(end - len(text), os.SEEK_CUR)
-            yield _Block(pa.py_buffer(text).slice(0, end), b'"' in text)
+            yield _Block(pa.py_buffer(text).slice(0, end), b'"' in text, text.isascii())
 
 
 def _after_last_line(text: bytes, start: int, end: int) -> int:
@@ -135,27 +142,3 @@ def _cell_ends(delimiter: str) -> str:
 def _matches(text: pa.Buffer, pattern: str) -> bool:
     whole = pa.Array.from_buffers(pa.binary(), 1, [None, pa.py_buffer(struct.pack("ii", 0, text.size)), text])
     return bool(pc.match_substring_regex(whole, pattern)[0].as_py())
-
-
-def _is_dated(batch: pa.RecordBatch) -> bool:
-    return any(column.type == pa.date32() and not column.null_count for column in batch.columns)
-
-
-def _plain_ids(cells: pa.Array) -> pa.Array | None:
-    """Letters and digits alone, and none that could be a word for a blank."""
-    all_long = pc.min(pc.binary_length(cells)).as_py() > _LONGEST_BLANK_WORD
-    is_plain = pc.ascii_is_alnum if all_long else pc.ascii_is_decimal
-    return cells if pc.all(is_plain(cells)).as_py() else None
-
-
-def _iso_dates(cells: pa.Array) -> pa.Array | None:
-    try:
-        cells.slice(0, 1).cast(pa.date32())  # Arrow goes on after a failure, and words an error for every cell
-        days = cells.cast(pa.date32())
-        span = pc.min_max(days).as_py()
-    except (pa.ArrowInvalid, OverflowError):
-        return None
-    return days if _FIRST_DAY <= span["min"] <= span["max"] <= _LAST_DAY else None
-
-
-_FORMS = {"id": (pa.string(), _plain_ids), "date": (pa.date32(), _iso_dates)}

@@ -41,10 +41,11 @@ def judge(connection: Connection, name: str, match: Match, rows: str) -> Convent
             if field.type.convention in conventions
             for column in match.columns.get(field.name, [])
         ] or ["{v: '', convention: ''}"]
+        every = f"SELECT unnest([{', '.join(cells)}], recursive := true) FROM ({rows})"
         connection.execute(
-            f"CREATE OR REPLACE TEMP VIEW cell AS SELECT unnest([{', '.join(cells)}], recursive := true) FROM ({rows})"
+            f"CREATE OR REPLACE TEMP VIEW cell AS SELECT *, count(*) AS cells FROM ({every}) GROUP BY ALL"
         )
-        return first_row(connection, sql(query))
+        return tuple(count or 0 for count in first_row(connection, sql(query)))
 
     point, comma, either_point, either_comma = evidence("intake/number_evidence", "number")
     unsure = (either_point and delimiter == ";") or (either_comma and delimiter not in (",", None))

@@ -16,21 +16,21 @@ class Type:
     reader: str  # SQL that gives the value of {}, or NULL where it cannot be read
     expected: str
     convention: Literal["number", "date", "end_date"] | None = None
-    shortcut: Literal["id", "date"] | None = None
+    usual_form: Literal["id", "date", "money"] | None = None  # that shortcuts.py can read without SQL
 
 
-MEMBER_ID = Type("read_id({})", "a member id (not one that a spreadsheet cut to 1.2E+15)", shortcut="id")
-ID = Type("read_id({})", "an id (not one that a spreadsheet cut to 1.2E+15)", shortcut="id")
+MEMBER_ID = Type("read_id({})", "a member id (not one that a spreadsheet cut to 1.2E+15)", usual_form="id")
+ID = Type("read_id({})", "an id (not one that a spreadsheet cut to 1.2E+15)", usual_form="id")
 TEXT = Type("read_text({})", "some text")
 CODE = Type("upper(read_id({}))", "a code")
 LINE = Type("read_line({})", "a line number")
 SEGMENT = Type("read_segment({})", "a segment's name")
-MONEY = Type("read_decimal({})", "an amount", "number")
+MONEY = Type("read_decimal({})", "an amount", "number", usual_form="money")
 NUMBER = Type("read_number({})", "a number", "number")
 SHARE = Type("read_share({})", "a ratio such as 0.85 or 85%", "number")
 YEAR = Type("read_year({})", "a year of four digits")
-DATE = Type("read_date({}, false)", "a date", "date", shortcut="date")
-END_DATE = Type("read_date({}, true)", "a date", "end_date")
+DATE = Type("read_date({}, false)", "a date", "date", usual_form="date")
+END_DATE = Type("read_date({}, true)", "a date", "end_date", usual_form="date")
 CONTRACT = Type("read_contract({})", "a contract number such as S1234")
 PLAN_NUMBER = Type("read_plan_number({})", "an id of up to three digits")
 PLAN = Type("read_plan({})", "a plan such as S1234-001 or S1234-001-000")

@@ -9,14 +9,14 @@ import duckdb
 
 from fullcred import engine
 from fullcred.errors import DataError, is_ctrl_c
-from fullcred.intake.conventions import judge
+from fullcred.intake.conventions import Conventions, judge
 from fullcred.intake.extract import FILTERED_OUT, Part, Tally
 from fullcred.intake.fields import DEMO_COLUMN, Layout, header_key
 from fullcred.intake.formats import File, Unpacker, sources
 from fullcred.intake.kinds import KINDS, as_kind, staged_rows
 from fullcred.intake.recognition import Match, describe_miss, mappings_for, recognise, year_in
 from fullcred.intake.source import Scan, Source
-from fullcred.intake.values import require_readable, row_filter, typed_fields, useful_shortcuts
+from fullcred.intake.values import require_readable, row_filter, typed_fields
 from fullcred.resources import sql
 from fullcred.settings import Settings
 
@@ -81,18 +81,19 @@ class _TableReader:
     match: Match
     scratch: Path
     parquet: Path
-    large: bool  # enough to repay planning its query twice
+    large: bool  # enough to repay planning more queries
 
     def read(self) -> tuple[Part, list[str]]:
         """Try the file as it stands. Only if that fails does Python look at every row."""
-        if scan := self.source.direct(self.match.header, self.match.needed_columns, useful_shortcuts(self.match)):
+        if scan := self._direct(None):
             with suppress(DataError), self._refusals_unquoted():
                 conventions = judge(self.connection, self.source.name, self.match, f"{scan.query} LIMIT {_SAMPLE_ROWS}")
                 # A later row that the first ones misjudge will not be readable, unless a filter leaves it out.
                 if not conventions.proven or self.match.filters:
                     conventions = judge(self.connection, self.source.name, self.match, scan.query)
                 conventions.apply(self.connection)
-                return self._write(scan), [*conventions.notes, *self.match.ignored_columns()]
+                quicker = self._direct(conventions) if self.large else None
+                return self._write(quicker or scan), [*conventions.notes, *self.match.ignored_columns()]
 
         scan = self.source.careful(self.match.header, self.match.needed_columns, self.scratch)
         with self._refusals_unquoted():
@@ -100,6 +101,12 @@ class _TableReader:
             conventions.apply(self.connection)
             require_readable(self.connection, self.source, self.match, scan.query)
             return self._write(scan), [*scan.notes, *conventions.notes, *self.match.ignored_columns()]
+
+    def _direct(self, conventions: Conventions | None) -> Scan | None:
+        from fullcred.intake.shortcuts import shortcuts  # Arrow is slow to import
+
+        found = shortcuts(self.connection, self.match, conventions)
+        return self.source.direct(self.match.header, self.match.needed_columns, found)
 
     @contextmanager
     def _refusals_unquoted(self) -> Iterator[None]:

@@ -1,11 +1,14 @@
 """What every file format offers: rows that may be a header, and a scan of the text below one."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _LOOKS_LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 
@@ -17,14 +20,12 @@ class Header(NamedTuple):
 
 
 class Shortcut(NamedTuple):
-    """A column's values where a whole block of them has the usual form, and otherwise blank for SQL to read."""
+    """Two ways to read a whole block of a column's cells as SQL would. Either may decline a block with None."""
 
-    form: Literal["id", "date"]
     column: int
-
-    @property
-    def name(self) -> str:
-        return f"{self.form}{self.column}"
+    type: "pa.DataType"
+    usual: "Callable[[pa.Array], pa.Array | None]"
+    remembered: "Callable[[pa.Array], pa.Array | None]"
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Scan:
 
     query: str
     notes: tuple[str, ...] = ()
-    shortcuts: Sequence[Shortcut] = ()
+    shortcuts: Collection[int] = ()  # columns whose value is in sn wherever cn is NULL
 
 
 class Source(Protocol):

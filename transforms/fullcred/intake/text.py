@@ -73,7 +73,7 @@ class TextSource:
 
         (threads,) = first_row(self.connection, "SELECT current_setting('threads')")
         self.connection.register("clean_text", CleanText(self.path, header, columns, shortcuts, threads))
-        return Scan("FROM clean_text", shortcuts=shortcuts)
+        return Scan("FROM clean_text", shortcuts=[shortcut.column for shortcut in shortcuts])
 
     def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:
         scan = tidy_scan(self, self._rows(header), header, columns, scratch)

@@ -1,6 +1,7 @@
 """SQL that turns a table's text into a layout's typed fields, or finds the first value that is not one."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from fullcred.engine import Connection, first_row, literal
 from fullcred.errors import DataError, UsageError
 from fullcred.intake.fields import END_DATE, ID, MEMBER_ID, NUMBER, Field, optional
 from fullcred.intake.recognition import Match
-from fullcred.intake.source import Scan, Shortcut, Source
+from fullcred.intake.source import Scan, Source
 from fullcred.settings import Range
 
 _SHOWN_CHARACTERS = 40
@@ -19,11 +20,10 @@ _HINTS = {
 }
 
 
-class _Cell(NamedTuple):
+class Cell(NamedTuple):
     field: Field
     column: int
     text: str
-    shortcut: Shortcut | None = None
 
     @property
     def value(self) -> str:
@@ -33,28 +33,27 @@ class _Cell(NamedTuple):
     def may_stay_blank(self) -> str:
         return f"is_blank({self.text})" if self.field.blank_ok else "false"
 
-    def read(self, strict: bool, shortcuts: Sequence[Shortcut] = ()) -> str:
+    def read(self, strict: bool, shortcuts: Collection[int] = ()) -> str:
         otherwise = f"CASE WHEN NOT {self.may_stay_blank} THEN error('unreadable') END" if strict else "NULL"
         value = f"coalesce({self.value}, {otherwise})"
-        if self.shortcut and self.shortcut in shortcuts:  # not coalesce, which copies every value
-            return f"CASE WHEN {self.shortcut.name} IS NOT NULL THEN {self.shortcut.name} ELSE {value} END"
+        if self.column in shortcuts:
+            return f"CASE WHEN c{self.column} IS NULL THEN s{self.column} ELSE {value} END"
         return value
 
 
-def _cells(match: Match, field: Field) -> Iterator[_Cell]:
-    codes, form = match.mapping.codes.get(field.name, {}), field.type.shortcut
+def _cells(match: Match, field: Field) -> Iterator[Cell]:
+    codes = match.mapping.codes.get(field.name, {})
     cases = " ".join(f"WHEN {literal(code.lower())} THEN {_setting(field, word)}" for code, word in codes.items())
     for column in match.columns.get(field.name, []):
-        if codes:
-            yield _Cell(field, column, f"(CASE lower(squeezed(coalesce(c{column}, ''))) {cases} ELSE c{column} END)")
-        elif form is None or (form == "date" and match.mapping.date_format):
-            yield _Cell(field, column, f"c{column}")
-        else:
-            yield _Cell(field, column, f"c{column}", Shortcut(form, column))
+        decoded = f"(CASE lower(squeezed(coalesce(c{column}, ''))) {cases} ELSE c{column} END)"
+        yield Cell(field, column, decoded if codes else f"c{column}")
 
 
-def useful_shortcuts(match: Match) -> list[Shortcut]:
-    return sorted({cell.shortcut for field in match.layout.fields for cell in _cells(match, field) if cell.shortcut})
+def sole_cells(match: Match) -> list[Cell]:
+    """Those whose column's text nothing else needs."""
+    cells = [cell for field in match.layout.fields for cell in _cells(match, field)]
+    uses = Counter([*(cell.column for cell in cells), *match.filters.values()])
+    return [cell for cell in cells if uses[cell.column] == 1]
 
 
 def typed_fields(connection: Connection, match: Match, scan: Scan, *, strict: bool) -> str:
@@ -99,7 +98,7 @@ def row_filter(match: Match, *, strict: bool = False) -> str:
             )
             tests.append(f"({as_text} OR read_number({cell}) IN ({', '.join(numbers)}))")
             continue
-        value = _Cell(_ranged(name, wanted), match.filters[name], cell).read(strict)
+        value = Cell(_ranged(name, wanted), match.filters[name], cell).read(strict)
         bounds = {">=": wanted.min, "<=": wanted.max}
         tests += [f"{value} {comparison} {literal(bound)}" for comparison, bound in bounds.items() if bound is not None]
     return f"coalesce({' AND '.join(tests)}, false)"
@@ -109,11 +108,11 @@ def _ranged(name: str, wanted: Range) -> Field:
     return optional(name, END_DATE if isinstance(wanted.min or wanted.max, date) else NUMBER)
 
 
-def _range_cells(match: Match) -> list[_Cell]:
+def _range_cells(match: Match) -> list[Cell]:
     """The columns that a range is asked of: a value there that cannot be read must not pass for one outside it."""
     ranges = {name: wanted for name, wanted in match.mapping.filter.items() if isinstance(wanted, Range)}
     return [
-        _Cell(_ranged(name, wanted), match.filters[name], f"c{match.filters[name]}") for name, wanted in ranges.items()
+        Cell(_ranged(name, wanted), match.filters[name], f"c{match.filters[name]}") for name, wanted in ranges.items()
     ]
 
 

@@ -1,0 +1,109 @@
+"""A large file's shortcuts give what the SQL readers give for each cell."""
+
+from datetime import date, timedelta
+from decimal import ROUND_HALF_UP, Decimal
+
+import pyarrow as pa
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from fullcred.errors import DataError
+from fullcred.intake import clean_text, reading, shortcuts
+from fullcred.intake.layouts import LAYOUTS
+from fullcred.intake.staging import read_frame
+from fullcred.intake.text import TextSource
+from fullcred.intake.usual_forms import USUAL_FORMS
+from fullcred.settings import Settings
+
+CELLS = {
+    "member_id": ["A1234", "", "NULL"],
+    "service_date": ["2012-03-01", "", "3/2/2012", "02MAR2012", "20120304", "2012-03-05 00:00:00.000", "soon"],
+    "allowed": [
+        "5.25",
+        "",
+        "nan",
+        "inf",
+        "1e3",
+        "+5",
+        ".5",
+        "0x10",
+        "1_0",
+        "(5)",
+        " 5",
+        "0.0000005",
+        "123456789.000001",
+    ],
+    "line": ["1", "", "002", "NA", "2.0"],
+    "paid_date": ["2012-04-01", "", "9999-12-31", "NULL"],
+    "adjustment": ["original", "", "Reversal", "what"],
+}
+GOOD = [cells[0] for cells in CELLS.values()]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def every_file_is_large():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reading, "LARGE_BYTES", 0)
+        patch.setattr(clean_text, "BLOCK_BYTES", 400)
+        yield
+
+
+def table(rows):
+    return "\n".join(",".join(row) for row in [CELLS, *rows]) + "\n"
+
+
+def outcome(read, content):
+    try:
+        return sorted(read(content).rows(), key=str)
+    except DataError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize(("column", "cell"), [(n, c) for n, cells in enumerate(CELLS.values()) for c in cells[1:]])
+def test_an_odd_cell_in_a_late_block_is_read_as_the_careful_way_reads_it(read, monkeypatch, column, cell):
+    content = table([GOOD] * 20 + [[*GOOD[:column], cell, *GOOD[column + 1 :]]] + [GOOD] * 20)
+    quickly = outcome(read, content)
+    monkeypatch.setattr(TextSource, "direct", lambda *_: None)
+    assert quickly == outcome(read, content)
+
+
+@pytest.mark.parametrize(("threads", "most_remembered"), [(1, 1000), (3, 1000), (3, 20)])
+def test_each_row_keeps_its_own_values_as_more_are_met(tmp_path, monkeypatch, threads, most_remembered):
+    monkeypatch.setattr(shortcuts, "_MOST_REMEMBERED", most_remembered)
+    monkeypatch.delattr(TextSource, "careful")
+    rows = [(n, date(2012, 1, 13) + timedelta(n * 7 % 60), n % 30 or None) for n in range(100)]
+    (path := tmp_path / "claims.csv").write_text(
+        table([f"M{n:05}", f"{day:%d/%m/%Y}", str(n), f"{line:03}" if line else "", "", ""] for n, day, line in rows)
+    )
+    found, _ = read_frame(path, LAYOUTS["claims"], Settings(run={"threads": threads}))
+    assert found.sort("member_id").select("allowed", "service_date", "line").rows() == [
+        (n, day, line and str(line)) for n, day, line in rows
+    ]
+
+
+def test_codes_filters_and_decimal_commas_still_apply(read, monkeypatch):
+    monkeypatch.delattr(TextSource, "careful")
+    content = (
+        "member_id;service_date;allowed;adjustment;plan\n" + "A1234;20120301;1.250;R;x\nA1234;20120301;2;?;y\n" * 20
+    )
+    found = read(content, decimal=",", codes={"adjustment": {"R": "reversal"}}, filter={"plan": ["x"]})
+    assert found["allowed"].to_list() == [-1250] * 20
+
+
+def test_a_total_beside_a_figure_that_could_be_a_date_is_no_member(read):
+    dated = [GOOD[0], "20120301", *GOOD[2:]]
+    with pytest.raises(DataError, match="line 22: a total or note"):
+        read(table([dated] * 20 + [["Total", "20120301", "105", "", "", ""]] + [dated] * 20))
+
+
+@settings(max_examples=500)
+@given(st.decimals(-2 * 10**8, 2 * 10**8, places=2) | st.decimals(-(10**10), 10**10, places=7))
+@example(Decimal("99999999.9999995"))
+@example(Decimal("9007199254.740993"))
+def test_an_amount_read_as_a_float_is_exact_or_declined(amount):
+    found = USUAL_FORMS["money"].read(pa.array([f"{amount:f}"]))
+    if found is None:
+        assert abs(amount) >= 10**8 - 1 or amount != amount.quantize(Decimal("1e-6"))
+    else:
+        assert found[0].as_py() == amount.quantize(Decimal("1e-6"), ROUND_HALF_UP)

@@ -1,0 +1,77 @@
+"""Readers of a whole block of cells in their usual form. Each gives what its SQL macro would, or else nothing."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_LONGEST_BLANK_WORD = len("NULL")
+_FIRST_DAY, _LAST_DAY = pa.scalar(date(1900, 1, 1)), pa.scalar(date(2199, 12, 31))
+_CELLS_TRIED = 100
+_MONEY = pa.decimal64(18, 6)
+_LARGEST_EXACT = 1e8  # below this a float is within a thirtieth of a millionth of its text
+
+_Reader = Callable[[pa.Array], pa.Array | None]
+
+
+class UsualForm(NamedTuple):
+    type: pa.DataType
+    read: _Reader
+
+    def reader(self, blank_ok: bool) -> _Reader:
+        def without_blanks(cells: pa.Array) -> pa.Array | None:
+            return None if (values := self.read(cells)) is None or values.null_count else values
+
+        return self.read if blank_ok else without_blanks
+
+
+def _plain_ids(cells: pa.Array) -> pa.Array | None:
+    """Letters and digits alone, and none that could be a word for a blank."""
+    all_long = pc.min(pc.binary_length(cells)).as_py() > _LONGEST_BLANK_WORD
+    is_plain = pc.ascii_is_alnum if all_long else pc.ascii_is_decimal
+    return cells if pc.all(is_plain(cells)).as_py() else None
+
+
+def _iso_dates(cells: pa.Array) -> pa.Array | None:
+    if (days := _cast(cells, pa.date32())) is None:
+        return None
+    span = pc.min_max(days)
+    return days if _FIRST_DAY.value <= span["min"].value <= span["max"].value <= _LAST_DAY.value else None
+
+
+def _plain_amounts(cells: pa.Array) -> pa.Array | None:
+    """By way of floats, which are read three times as fast, where their error cannot change the rounding."""
+    if (floats := _cast(cells, pa.float64())) is None:
+        return None
+    dollars = floats.fill_null(0).to_numpy()
+    if not np.abs(dollars).max() < _LARGEST_EXACT:
+        return None
+    millionths = np.rint(unrounded := dollars * 10**_MONEY.scale)
+    if np.abs(unrounded - millionths).max() > 0.25:
+        return None
+    blank = floats.is_null().to_numpy(zero_copy_only=False) if floats.null_count else None
+    return pa.array(millionths.astype(np.int64), mask=blank).view(_MONEY)
+
+
+def _cast(cells: pa.Array, to: pa.DataType) -> pa.Array | None:
+    """Empty cells stay blank. A few others are tried first, since Arrow words an error for every one that fails."""
+    lengths = pc.min_max(pc.binary_length(cells)).as_py()
+    if not lengths["max"]:
+        return None
+    if not lengths["min"]:
+        cells = pc.if_else(pc.equal(cells, ""), None, cells)
+    try:
+        cells.take(np.arange(0, len(cells), len(cells) // _CELLS_TRIED + 1)).cast(to)
+        return cells.cast(to)
+    except pa.ArrowInvalid:
+        return None
+
+
+USUAL_FORMS = {
+    "id": UsualForm(pa.string(), _plain_ids),
+    "date": UsualForm(pa.date32(), _iso_dates),
+    "money": UsualForm(_MONEY, _plain_amounts),
+}
