@@ -1,3 +1,4 @@
+import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
@@ -203,3 +204,29 @@ def test_pooling_one_block_leaves_an_exact_half_where_it_was():
 def test_groups_that_differ_only_in_case_are_refused():
     with pytest.raises(MethodError, match='Groups "Small" and "small"'):
         owed("academy", {"group": "Small"}, {"block": "B", "group": "small"}, combine=True)
+
+
+def test_a_tie_that_passes_through_a_recurring_decimal_rounds_up():
+    """59,276,119 / 90,000,000 + (0.083 − 0.031 × (20,900 / 12 − 1,000) / 1,500) × 1.402 is exactly 0.7535."""
+    row = {"member_months": 20_900, "premium": 90_000_000, "claims": 59_276_119, "deductible": 5000}
+    assert owed("commercial", row)["rebate"].item() == 4_140_000
+
+
+def test_a_minimum_holds_beside_a_table():
+    rule = {"standard": 0.8, "table": [[100, 0.05]]}
+    assert owed(RebateRule(**rule), {"member_months": 2400})["rebate"].item() == 50_000
+    assert owed(RebateRule(**rule, minimum=10_000), {})["rebate"].item() == 0
+
+
+@pytest.mark.parametrize(("by", "table"), [("actuarial_value", [[60, 0.6]]), ("deductible", [[2000, 90]])])
+def test_weights_written_as_percentages_are_refused(by, table):
+    with pytest.raises(ValueError, match="as a fraction"):
+        LifeWeights(by=by, table=table)
+
+
+def test_numbers_of_other_types_serve_and_text_is_refused():
+    large = pl.DataFrame({"block": "A", "year": 2020, "member_id": "x", "claims": 90_000})
+    found = owed("ma", {"group": 7}, large_claims=large, pooling_point=np.float64(5e4))
+    assert found["pooled_out"].item() == 40_000
+    with pytest.raises(MethodError, match="its year is text"):
+        owed("ma", {"year": "2020"})

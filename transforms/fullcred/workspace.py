@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MARKER = "workspace.json"
+NAMING_VARIABLE = "FULLCRED_WORKSPACE"
 
 
 def require_known_format(version: int, what: str) -> None:
@@ -39,7 +40,7 @@ class Workspace:
     @classmethod
     def locate(cls, root: Path | None = None, settings_file: Path | None = None) -> "Workspace":
         """Find a workspace without writing anything."""
-        workspace = cls(Path(root or os.environ.get("FULLCRED_WORKSPACE") or "workspace").resolve(), settings_file)
+        workspace = cls(Path(root or os.environ.get(NAMING_VARIABLE) or "workspace").resolve(), settings_file)
         if settings_file and not settings_file.is_file():
             raise UsageError(f"There is no settings file {settings_file}. Check the path after --settings.")
         if (marker := workspace.root / MARKER).exists():
@@ -65,8 +66,11 @@ class Workspace:
         from fullcred.settings import Settings  # pydantic would slow the commands that only read a release
         from fullcred.toml_files import read_model
 
-        path = self.settings_file or self.root / "fullcred.toml"
-        return read_model(path, Settings) if path.exists() else Settings()
+        return read_model(self.settings_path, Settings) if self.settings_path.exists() else Settings()
+
+    @property
+    def settings_path(self) -> Path:
+        return self.settings_file or self.root / "fullcred.toml"
 
     @property
     def inbox(self) -> Path:

@@ -1,9 +1,12 @@
 """The commands that apply the tables to one plan, and the one that recomputes the published figures."""
 
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,14 +16,13 @@ from fullcred.cli.output import note, print_rows, say
 from fullcred.errors import FullcredError, UsageError
 from fullcred.release.reading import Release, find_release, list_releases
 from fullcred.units import CENTS, COUNT, FACTOR, MONTHS, SHARE, TEXT, Unit
-from fullcred.workspace import Workspace
+from fullcred.workspace import NAMING_VARIABLE, Workspace
 
 app = typer.Typer()
 
 InForce = Annotated[
     bool, typer.Option("--in-force", help="Use the figures in force, from the settings, not a release's.")
 ]
-_IN_FORCE = "in force, from the settings"
 
 
 class Protection(StrEnum):
@@ -39,12 +41,23 @@ def method_errors(kind: type[FullcredError]) -> Iterator[None]:
         raise kind(str(error)) from None
 
 
+def optional_workspace(root: Path | None, settings: Path | None) -> Workspace:
+    """These commands work without one, so a mistyped name must not pass for none."""
+    workspace = Workspace.locate(root, settings)
+    if (root or os.environ.get(NAMING_VARIABLE)) and not workspace.root.is_dir():
+        note(f"There is no workspace {workspace.root}, so none of its settings or releases is used. Check the path.")
+    return workspace
+
+
 @app.command()
 def credibility(
     segment: Annotated[str, typer.Option(help="ma, ma_esrd, part_d, or a segment of the release.")],
     member_months: Annotated[float, typer.Option(help="The plan's base-period member months.")],
     experience: Annotated[float | None, typer.Option(metavar="PMPM", help="The plan's own cost.")] = None,
     manual: Annotated[float | None, typer.Option(metavar="PMPM", help="The manual rate.")] = None,
+    contract_year: Annotated[
+        int | None, typer.Option(help="Use the guideline in force for this year, not the last one listed.")
+    ] = None,
     release_id: ReleaseOption = None,
     in_force: InForce = False,
     form: FormatOption = Format.table,
@@ -59,21 +72,8 @@ def credibility(
 
     if (experience is None) != (manual is None) or not math.isfinite((experience or 0) + (manual or 0)):
         raise UsageError("Give both --experience and --manual as numbers, or neither.")
-    workspace = Workspace.locate(root, settings)
-    release, rows = _recommended(workspace, release_id, in_force, "credibility_guideline")
-    recommended = {row["segment"]: row["guideline"] for row in rows}
-    if release and segment in recommended:
-        guideline, source = recommended[segment], _source(release)
-    else:
-        guideline, source = None if release_id else workspace.settings.guideline.prior(segment), _IN_FORCE
-    if guideline is None:
-        known = {entry.segment for entry in workspace.settings.guideline.in_force} | {
-            s for s, g in recommended.items() if g
-        }
-        problem = f'There is no guideline for "{segment}". Those with one are {", ".join(sorted(known))}.'
-        if segment in recommended:
-            problem += " `fullcred show credibility_guideline` says why; a reviewer can override that."
-        raise UsageError(problem)
+    workspace = optional_workspace(root, settings)
+    guideline, source = _guideline(workspace, segment, contract_year, release_id, in_force or bool(contract_year))
     with method_errors(UsageError):
         z = partial_credibility(member_months, guideline)
     steps = {"segment": (segment, TEXT), "member_months": (member_months, MONTHS), "guideline": (guideline, COUNT)}
@@ -106,13 +106,17 @@ def rbc(
     from fullcred.methods.charge import rbc_charge
     from fullcred.methods.parameters import Factors
 
-    workspace = Workspace.locate(root, settings)
+    workspace = optional_workspace(root, settings)
     release, rows = _recommended(workspace, release_id, in_force, "rbc_factors")
     if release and rows:
         factors = Factors.model_construct(**{row["factor"]: row["recommended"] for row in rows})
         breakpoint, source = release.manifest["settings"]["rbc"]["breakpoint"], _source(release)
     else:
-        factors, breakpoint, source = workspace.settings.rbc.current, workspace.settings.rbc.breakpoint, _IN_FORCE
+        factors, breakpoint, source = (
+            workspace.settings.rbc.current,
+            workspace.settings.rbc.breakpoint,
+            _in_force(workspace),
+        )
     with method_errors(UsageError):
         charge = rbc_charge(premium, claims, supplemental_premium, protection.value, factors, breakpoint)
     steps = {
@@ -163,11 +167,43 @@ def published(form: FormatOption = Format.table) -> None:
     )
 
 
+def _guideline(
+    workspace: Workspace, segment: str, contract_year: int | None, release_id: str | None, in_force: bool
+) -> tuple[int, str]:
+    from fullcred.methods.parameters import as_extracts_name_it
+
+    release, rows = _recommended(workspace, release_id, in_force, "credibility_guideline")
+    rule, recommended = workspace.settings.guideline, {row["segment"]: row["guideline"] for row in rows}
+    segment = segment if segment in recommended else as_extracts_name_it(segment)
+    entry = rule.entry(segment, contract_year)
+    if release and (release_id or segment in recommended):
+        if recommended.get(segment):
+            return recommended[segment], _source(release)
+        if entry:
+            raise UsageError(
+                f'Release {release.id} has no guideline for "{segment}". Give --in-force for the settings\'.'
+            )
+    elif entry:
+        if not contract_year and entry.from_year > date.today().year:
+            note(f"This guideline begins in {entry.from_year}. For another year's, give --contract-year.")
+        return entry.member_months, _in_force(workspace)
+    known = {each.segment for each in rule.in_force if rule.entry(each.segment, contract_year)}
+    known |= {name for name, guideline in recommended.items() if guideline}
+    problem = f'There is no guideline for "{segment}". Those with one are {", ".join(sorted(known)) or "none"}.'
+    if segment in recommended:
+        problem += " `fullcred show credibility_guideline` says why; a reviewer can override that."
+    raise UsageError(problem)
+
+
+def _in_force(workspace: Workspace) -> str:
+    return f"in force, from the {'settings' if workspace.settings_path.exists() else 'built-in settings'}"
+
+
 def _recommended(
     workspace: Workspace, release_id: str | None, in_force: bool, table: str
 ) -> tuple[Release | None, list[dict[str, Any]]]:
     if in_force and release_id:
-        raise UsageError("Give --release or --in-force, not both.")
+        raise UsageError("Give --release or --in-force, not both. --contract-year implies --in-force.")
     if in_force or not (release_id or list_releases(workspace)):
         return None, []
     release = find_release(workspace, release_id)

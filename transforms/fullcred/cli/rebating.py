@@ -1,11 +1,12 @@
 """`fullcred rebate`."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fullcred.cli.calculators import method_errors
+from fullcred.cli.calculators import method_errors, optional_workspace
 from fullcred.cli.options import Format, FormatOption, ReleaseOption, SettingsOption, WorkspaceOption
 from fullcred.cli.output import SYNTHETIC, note, print_rows, say
 from fullcred.errors import DataError, UsageError, suggestion
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from fullcred.intake.fields import Layout
-    from fullcred.methods.parameters import RebateRule
+    from fullcred.methods.parameters import LifeWeights, RebateRule
 
 app = typer.Typer()
 
@@ -94,15 +95,16 @@ def rebate(
     from fullcred.intake.layouts import BLOCK_CLAIMS, BLOCKS
     from fullcred.methods.rebate import rebates
 
-    workspace = Workspace.locate(root, settings)
+    workspace = optional_workspace(root, settings)
     if rule_name != "release" and (segment or pooled or release_id):
         raise UsageError("--segment, --pooled and --release go with --rule release.")
     if pooling_point is not None and not pool:
         raise UsageError("--pooling-point goes with --pool FILE.")
     if weigh_lives and not workspace.settings.rebate.weights:
         raise UsageError("--weigh-lives needs [rebate.weights] in the settings. `fullcred init` writes an example.")
+    point = workspace.settings.mlr.yearly_pooling_point if pooling_point is None else pooling_point
     rule = (
-        _release_rule(workspace, release_id, segment, pooled)
+        _release_rule(workspace, release_id, segment, pooled, point if pool else None)
         if rule_name == "release"
         else _named_rule(workspace, rule_name)
     )
@@ -111,20 +113,15 @@ def rebate(
     if full_from:
         rule = rule.model_copy(update={"full_from": full_from * (12 if rule.unit == "member_months" else 1)})
 
+    blocks, weights = _read(workspace, file, BLOCKS), workspace.settings.rebate.weights if weigh_lives else None
+    large_claims = _read(workspace, pool, BLOCK_CLAIMS) if pool else None
     with method_errors(DataError):
         rows = rebates(
-            _read(workspace, file, BLOCKS),
-            rule,
-            combine=combine,
-            defer=defer,
-            large_claims=_read(workspace, pool, BLOCK_CLAIMS) if pool else None,
-            pooling_point=workspace.settings.mlr.yearly_pooling_point if pooling_point is None else pooling_point,
-            weights=workspace.settings.rebate.weights if weigh_lives else None,
+            blocks, rule, combine=combine, defer=defer, large_claims=large_claims, pooling_point=point, weights=weights
         )
     note(f"Rule {rule_name}: {rule.citation or 'from the settings'}. {rule.note}".strip())
-    for block, year, mlr in rows.select("block", "year", "mlr").iter_rows():
-        if not _PLAUSIBLE_MLR[0] <= mlr <= _PLAUSIBLE_MLR[1]:
-            note(f'Block "{block}", {year}: an MLR of {mlr:.1%} is unlikely. Are claims and premium positive totals?')
+    for doubt in _doubts(blocks.with_columns(rows["mlr"]).to_dicts(), rule, weights):
+        note(doubt)
     if form is not Format.table:
         print_rows(rows.to_dicts(), dict.fromkeys(rows.columns, TEXT), form)
         return
@@ -132,6 +129,21 @@ def rebate(
         say(f"\n{title}")
         print_rows(rows.to_dicts(), _KEY | units, form, keys=2)
     say(f"\nTotal rebate: {rows['rebate'].sum():,.2f}")
+
+
+def _doubts(blocks: list[dict[str, Any]], rule: "RebateRule", weights: "LifeWeights | None") -> Iterator[str]:
+    """What the rules allow, but is more often a slip."""
+    own_standard = {row["block"] for row in blocks if row["standard"] not in (None, rule.standard)}
+    for row in blocks:
+        place = f'Block "{row["block"]}", {row["year"]}'
+        if not _PLAUSIBLE_MLR[0] <= row["mlr"] <= _PLAUSIBLE_MLR[1]:
+            yield f"{place}: an MLR of {row['mlr']:.1%} is unlikely. Are claims and premium positive totals?"
+        if row["standard"] is None and row["block"] in own_standard:
+            yield f"{place}: its standard is blank, so it has the rule's and not that of its other years."
+        if (row["taxes"] or 0) < 0:
+            yield f"{place}: negative taxes are added to premium. Write taxes that were paid as positive."
+    if weights and all(row[weights.by] < weights.table[0][0] for row in blocks):
+        yield f"No block's {weights.by} reaches the first step of [rebate.weights], so every life counts as 1."
 
 
 def _read(workspace: Workspace, path: Path, layout: "Layout") -> "pl.DataFrame":
@@ -152,10 +164,14 @@ def _named_rule(workspace: Workspace, name: str) -> "RebateRule":
     return own.get(name) or reference.rebate_rule(name)
 
 
-def _release_rule(workspace: Workspace, release_id: str | None, segment: str | None, pooled: bool) -> "RebateRule":
+def _release_rule(
+    workspace: Workspace, release_id: str | None, segment: str | None, pooled: bool, pooled_at: float | None
+) -> "RebateRule":
     """The Academy's rule, with the coefficient that this workspace's members gave."""
     from fullcred import reference
 
+    if "release" in workspace.settings.rebate.rules:
+        raise UsageError('A rule in the settings cannot be called "release". Rename it under [rebate.rules].')
     release = find_release(workspace, release_id)
     table = release.table("mlr_tolerance").to_dicts()
     curves = {
@@ -165,7 +181,14 @@ def _release_rule(workspace: Workspace, release_id: str | None, segment: str | N
         raise DataError(f"Release {release.id} has no tolerance curve: no medical or named segment had a usable year.")
     if segment not in curves:
         raise UsageError(f"Name one of {release.id}'s tolerance curves with --segment. It has: {', '.join(curves)}.")
-    coefficient = 1 / (curves[segment]["continuous"] ** 2 * curves[segment]["average_members"])
-    citation = f"1 / √({coefficient:.5g} × life-years), from {segment}{', pooled,' * pooled} in release {release.id}"
+    curve = curves[segment]
+    coefficient = 1 / (curve["continuous"] ** 2 * curve["average_members"])
+    fitted_to = f"pooled {curve['pooling_basis']} at ${curve['pooling_point']:,.0f}" if pooled else "not pooled"
+    if (pooled or pooled_at) and (curve["pooling_point"], curve["pooling_basis"]) != (pooled_at, "yearly"):
+        applied = f"yearly at ${pooled_at:,.0f}" if pooled_at else "only if that was done beforehand"
+        note(f"The curve is for claims {fitted_to}, but these blocks are pooled {applied}.")
+    citation = (
+        f"1 / √({coefficient:.5g} × life-years), from {segment} in {curve['year']}, {fitted_to}, release {release.id}"
+    )
     changes = {"coefficient": coefficient, "citation": citation, "note": SYNTHETIC * release.manifest["synthetic"]}
     return reference.rebate_rule("academy").model_copy(update=changes)

@@ -11,7 +11,7 @@ Credibility = Literal["none", "partial", "full"]
 
 def exact(number: float) -> Decimal:
     """The decimal that was written, not its nearest binary fraction."""
-    return Decimal(repr(number))
+    return Decimal(repr(float(number)))
 
 
 def look_up(table: Lookup, key: Decimal, *, interpolate: bool) -> Decimal | None:
@@ -33,7 +33,7 @@ def credibility(rule: RebateRule, member_months: Decimal) -> Credibility:
     size = size_in_unit(rule, member_months)
     if (rule.full_from and size >= exact(rule.full_from)) or (rule.full_above and size > exact(rule.full_above)):
         return "full"
-    return "partial" if size >= exact(rule.table[0][0] if rule.table else rule.minimum) else "none"
+    return "partial" if size >= exact(rule.credible_from) else "none"
 
 
 def base_adjustment(rule: RebateRule, member_months: Decimal) -> Decimal:

@@ -13,7 +13,7 @@ from fullcred.methods.adjustment import exact, look_up
 from fullcred.methods.frames import require
 from fullcred.methods.parameters import LifeWeights, MethodError
 
-_ZERO = Decimal(0)
+_ZERO, _CENT = Decimal(0), Decimal("0.01")
 
 
 @dataclass(frozen=True)
@@ -67,9 +67,11 @@ def _read_block(row: dict[str, Any], standard: float, weights: LifeWeights | Non
 
     def number(name: str, default: float | None = None) -> Decimal:
         value = default if row.get(name) is None else row[name]
+        if isinstance(value, str):
+            raise refuse(f"its {name} is text. Give it as a number")
         if value is None or not math.isfinite(value):
             raise refuse(f"it has no {name}. Fill it in, or remove the row")
-        return exact(float(value))
+        return exact(value)
 
     if row["block"] is None:
         raise refuse("it has no name. Fill it in, or remove the row")
@@ -81,7 +83,7 @@ def _read_block(row: dict[str, Any], standard: float, weights: LifeWeights | Non
     block = BlockYear(
         block=str(row["block"]),
         year=int(number("year")),
-        group=row.get("group"),
+        group=None if row.get("group") is None else str(row["group"]),
         member_months=months,
         weighted_months=months if weight is None else months * weight,
         premium=number("premium"),
@@ -93,7 +95,7 @@ def _read_block(row: dict[str, Any], standard: float, weights: LifeWeights | Non
     )
     if months < 0 or (block.deductible or 0) < 0:
         raise refuse(f"negative {'member months' if months < 0 else 'deductible'}. Correct the figure")
-    if block.premium <= 0 or block.denominator <= 0:
+    if block.premium <= 0 or block.denominator < _CENT:
         raise refuse("it has no premium after taxes, and so no loss ratio. Correct the premium, or remove the row")
     if not 0 < block.standard <= 1:
         raise refuse(f"its standard, {block.standard}, is not a share. Write it as 0.85 or 85%")

@@ -20,3 +20,8 @@ def relative_range(values: Sequence[float]) -> float:
     if span == 0:
         return 0.0
     return span / mean if mean else float("inf")
+
+
+def percent(share: float) -> str:
+    """A bound or setting with all its digits: 12.5% is not 12%."""
+    return f"{share * 100:.10g}%"

@@ -1,9 +1,9 @@
 """Applying the Part D RBC factors to one sponsor."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
-from fullcred.methods.parameters import Factors, MethodError, RbcBasis
+from fullcred.methods.parameters import Factors, MethodError, RbcBasis, net_agrees_with_gross
 
 Protection = Literal["both", "corridor", "none"]
 
@@ -40,6 +40,10 @@ def rbc_charge(
     factors = factors or Factors()
     if not (0 < premium < math.inf and 0 <= claims < math.inf and 0 <= supplemental_premium < math.inf):
         raise MethodError("Premium must be more than 0; claims and supplemental premium must be 0 or more.")
+    if not breakpoint >= 0 or protection not in get_args(Protection):
+        raise MethodError('The breakpoint must be 0 or more, and the protection "both", "corridor" or "none".')
+    given = factors.model_fields_set
+    net_agrees_with_gross(factors, [n for n in ("initial", "excess") if f"{n}_net" in given and n not in given])
     factor = weighted_factor(factors.initial, factors.excess, premium, breakpoint)
     discount = {"both": factors.discount_reinsurance_corridor, "corridor": factors.discount_corridor, "none": 0.0}
     standard, supplemental = claims * factor * (1 - discount[protection]), supplemental_premium * factors.supplemental

@@ -4,7 +4,7 @@ import polars as pl
 
 from fullcred.methods.bounds import SLACK
 from fullcred.methods.corridor import dated_corridor_payment
-from fullcred.methods.frames import ratio, require, total
+from fullcred.methods.frames import ratio, require, require_statuses, total
 from fullcred.methods.guideline import BID_LAG
 from fullcred.methods.parameters import MethodError, RbcBasis, SurveyBasis
 
@@ -13,6 +13,8 @@ BASIC_AMOUNTS = (*REVENUE, "basic_net_plan_liability")
 SUPPLEMENTAL_COSTS = ("supplemental_cost_sharing_reduction", "net_supplemental_drug_cost")
 SUPPLEMENTAL_AMOUNTS = ("supplemental_member_premium", *SUPPLEMENTAL_COSTS)
 _PROJECTION = ("target_loss_ratio", "induced_utilization", "expected_profit")
+_SUPPLEMENTAL = ("supplemental_member_premium", "supplemental_liability", "target_supplemental")
+_STATUSES = ("used", "basic_only", "excluded")
 _WIDEST_PROFIT = 0.5  # beyond this a margin is a percentage without its sign, or dollars
 
 col = pl.col
@@ -104,10 +106,12 @@ def _supplemental_ratio(counts: pl.Expr) -> pl.Expr:
 def sponsor_experience(plans: pl.DataFrame, basis: RbcBasis | None = None) -> pl.DataFrame:
     """Ratios of sums over each sponsor-year's plans, by their `status`: used, basic_only or excluded."""
     basis = basis or RbcBasis()
+    sums = ("member_months", "basic_revenue", "target_basic", "adjusted_basic", "corridor_payment")
+    require(plans, ["sponsor", "year", *sums, *_SUPPLEMENTAL, "total_paid", "expected_profit"], "plans")
+    require_statuses(plans, _STATUSES)
     if "status" not in plans.columns:
         plans = plans.with_columns(status=pl.lit("used"))
     usable, whole = plans.filter(col("status") != "excluded"), col("status") == "used"
-    sums = ("member_months", "basic_revenue", "target_basic", "adjusted_basic", "corridor_payment")
     if blank := usable.filter(pl.any_horizontal(col(sums).is_null())).height:
         raise MethodError(f"{blank} plan-years lack an amount or a source bid. Give them the status excluded.")
     sponsors = (
@@ -136,6 +140,8 @@ def sponsor_experience(plans: pl.DataFrame, basis: RbcBasis | None = None) -> pl
 
 def supplemental_by_year(plans: pl.DataFrame) -> pl.DataFrame:
     """The market's supplemental ratio, also with the plans left out only for being in their `first_year`."""
+    require(plans, ["sponsor", "year", *_SUPPLEMENTAL], "plans")
+    require_statuses(plans, _STATUSES)
     used = col("status") == "used" if "status" in plans.columns else col("plan").is_not_null()
     with_first_year = used | col("first_year") if "first_year" in plans.columns else used
     return (

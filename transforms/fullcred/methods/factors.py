@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from fullcred.methods.bounds import at_most, relative_range, within
+from fullcred.methods.bounds import at_most, percent, relative_range, within
 from fullcred.methods.charge import weighted_factor
 from fullcred.methods.experience import latest_years
+from fullcred.methods.frames import require
 from fullcred.methods.parameters import RbcBasis, Reading
 from fullcred.methods.scenarios import bid_profit, rbc_scenarios
 
@@ -65,10 +66,10 @@ def decide_standard(initial_net: float, excess_net: float, basis: RbcBasis) -> V
         f"Taken together, the charge on ${basis.test_premium / 1e6:g} million of premium would move by {change:+.1%}"
     )
     if at_most(abs(change), basis.keep_band):
-        return Verdict("keep", f"{moves}, within {basis.keep_band:.0%}.")
+        return Verdict("keep", f"{moves}, within {percent(basis.keep_band)}.")
     if change < 0 and at_most(min(initial_net, excess_net), basis.floor):
-        return Verdict("keep", f"{moves}, but a net factor is merely the {basis.floor:.0%} floor.")
-    return Verdict("revise", f"{moves}, more than {basis.keep_band:.0%}.")
+        return Verdict("keep", f"{moves}, but a net factor is merely the {percent(basis.floor)} floor.")
+    return Verdict("revise", f"{moves}, more than {percent(basis.keep_band)}.")
 
 
 def decide_supplemental(
@@ -77,7 +78,7 @@ def decide_supplemental(
     current = basis.current.supplemental
     moves = f"The factor would move by {indicated / current - 1:+.1%}"
     if within(indicated, current, basis.keep_band):
-        return Verdict("keep", f"{moves}, within {basis.keep_band:.0%}.")
+        return Verdict("keep", f"{moves}, within {percent(basis.keep_band)}.")
     ratios = f"yearly ratios ({min(yearly_ratios):.1%} to {max(yearly_ratios):.1%})"
     if at_most(relative_range(yearly_ratios), basis.max_spread):
         return Verdict("revise", f"{moves}, and the {ratios} are steady.")
@@ -98,6 +99,7 @@ def _with_margin(sponsors: pl.DataFrame, basis: RbcBasis) -> RbcBasis:
 def rbc_factors(sponsors: pl.DataFrame, supplemental: pl.DataFrame, basis: RbcBasis | None = None) -> pl.DataFrame:
     """Current, indicated and recommended factors, from `sponsor_experience` and `supplemental_by_year`."""
     basis = basis or RbcBasis()
+    require(supplemental, ["year", "ae_supplemental"], "yearly supplemental ratios")
     found = indications(rbc_scenarios(sponsors, basis), sponsors, basis)
     years = latest_years(sponsors, basis)["year"].unique().to_list()
     ratios = supplemental.filter(pl.col("year").is_in(years))["ae_supplemental"].drop_nulls().to_list()

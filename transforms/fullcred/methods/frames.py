@@ -14,6 +14,11 @@ def require(frame: pl.DataFrame, columns: Sequence[str], what: str) -> None:
         raise MethodError(f"The {what} have no column {', '.join(missing)}. They need {', '.join(columns)}.")
 
 
+def require_statuses(frame: pl.DataFrame, known: Sequence[str]) -> None:
+    if "status" in frame.columns and (unknown := set(frame["status"].unique()) - set(known)):
+        raise MethodError(f"{min(map(repr, unknown))} is not a status. Write one of {', '.join(known)}.")
+
+
 def counted_members(members: pl.DataFrame, amounts: Sequence[str]) -> pl.DataFrame:
     """Members with months and weight, as floats. `count` members share a row; `mass` is their weight together."""
     require(members, ["months", *amounts], "members")

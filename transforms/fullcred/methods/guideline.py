@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from fullcred.methods.bounds import SLACK, at_most, relative_range, within
+from fullcred.methods.bounds import SLACK, at_most, percent, relative_range, within
 from fullcred.methods.frames import require
-from fullcred.methods.parameters import GuidelineRule
+from fullcred.methods.parameters import GuidelineRule, MethodError
 
 BID_LAG = 2  # a bid prices the second year after its experience
 _FLAT = 0.01  # a yearly change in σ/μ too small to call a trend
@@ -30,6 +30,8 @@ def guidelines(by_year: pl.DataFrame, year: int, rule: GuidelineRule | None = No
     """Each segment's guideline from its used years up to `year`. Without a `status` column every year is used."""
     rule = rule or GuidelineRule()
     require(by_year, ["segment", "year", "mean", "std_dev", "full_credibility"], "yearly statistics")
+    if by_year.select("segment", "year").is_duplicated().any():
+        raise MethodError("The yearly statistics have a segment and year twice. Give one row for each.")
     usable = pl.col("status") == "used" if "status" in by_year.columns else pl.col("full_credibility").is_not_null()
     rows = []
     for found in by_year.filter(pl.col("year") <= year).sort("segment", "year").partition_by("segment"):
@@ -57,7 +59,7 @@ def _choose(standards: list[float], prior: int | None, rule: GuidelineRule) -> _
         )
         if at_most(spread, rule.max_spread):
             return _Choice("set", candidate, f"{varies}; the {rounded}.")
-        return _Choice("withhold", None, f"{varies}; over {rule.max_spread:.0%} is too unsteady for a guideline.")
+        return _Choice("withhold", None, f"{varies}; over {percent(rule.max_spread)} is too unsteady for a guideline.")
 
     against = (
         f"Against the {prior:,} in force, the mean of {len(standards)} years is {mean:,.0f} ({mean / prior - 1:+.1%}) "
@@ -65,7 +67,7 @@ def _choose(standards: list[float], prior: int | None, rule: GuidelineRule) -> _
     )
     if within(mean, prior, rule.mean_band) and within(latest, prior, rule.latest_band):
         return _Choice(
-            "keep", prior, f"{against}, inside the bands of {rule.mean_band:.0%} and {rule.latest_band:.0%}."
+            "keep", prior, f"{against}, inside the bands of {percent(rule.mean_band)} and {percent(rule.latest_band)}."
         )
     if candidate == prior or (candidate - prior) * (latest - prior) < 0:
         doubt = "which changes nothing" if candidate == prior else "which would move it away from the latest year"

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from statistics import NormalDist
 from typing import Annotated, Literal, Self
@@ -13,6 +14,7 @@ LETTER_2010 = "Academy letter of 12 May 2010"
 REPORT_2014 = "Academy report of June 2014"
 OURS = "fullcred's own choice"
 _ROUNDING_OF_FACTORS = 0.02
+_LARGEST_RATIO = 5
 
 
 class MethodError(ValueError):
@@ -33,6 +35,14 @@ def _fractions(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, flo
     return table
 
 
+def _not_a_percentage(ratio: float) -> float:
+    if ratio > _LARGEST_RATIO:
+        raise ValueError(f"write it as a fraction: {ratio / 100:g}, not {ratio:g}")
+    return ratio
+
+
+MemberMonths = Annotated[int, Field(gt=0, lt=10**15)]
+Ratio = Annotated[PositiveFloat, AfterValidator(_not_a_percentage)]
 Share = Annotated[float, Field(ge=0, le=1)]
 OpenShare = Annotated[float, Field(gt=0, lt=1)]
 Lookup = Annotated[tuple[tuple[float, float], ...], AfterValidator(_ascending)]
@@ -57,7 +67,7 @@ class Standard(Parameters):
         return round(NormalDist().inv_cdf((1 + self.probability) / 2), 3)
 
 
-def _as_extracts_name_it(segment: str) -> str:
+def as_extracts_name_it(segment: str) -> str:
     """As read_segment in sql/intake/values.sql, or an entry for "Part D" would match nothing."""
     segment = " ".join(segment.split())
     medicare = re.fullmatch(r"(?:(ma)|part[ _-]?d)([ _-]esrd)?", segment, re.IGNORECASE)
@@ -65,9 +75,9 @@ def _as_extracts_name_it(segment: str) -> str:
 
 
 class InForce(Parameters):
-    segment: Annotated[str, AfterValidator(_as_extracts_name_it)]
+    segment: Annotated[str, AfterValidator(as_extracts_name_it)]
     from_year: int
-    member_months: PositiveInt
+    member_months: MemberMonths
 
 
 class GuidelineRule(Parameters):
@@ -78,7 +88,7 @@ class GuidelineRule(Parameters):
     mean_band: Share = Field(default=0.10, description=f"Keep a prior this close to the years' mean ({OURS})")
     latest_band: Share = Field(default=0.15, description=f"... and this close to the latest year ({OURS})")
     max_spread: Share = Field(default=0.20, description=f"Widest (highest − lowest) / mean for a new one ({OURS})")
-    round_to: PositiveInt = Field(default=1000, description=f"Round a guideline up to this ({OURS})")
+    round_to: MemberMonths = Field(default=1000, description=f"Round a guideline up to this ({OURS})")
     in_force: tuple[InForce, ...] = Field(
         default=(
             InForce(segment="ma", from_year=2006, member_months=24_000),
@@ -87,12 +97,16 @@ class GuidelineRule(Parameters):
             InForce(segment="ma_esrd", from_year=2016, member_months=4_000),
         ),
         description=f"Guidelines by first contract year ({CMS_2013}; CMS guideline of 10 April 2015). "
-        "CMS may have changed them since. Yours are added to these",
+        "CMS may have changed them since. Those in fullcred.toml are added to these",
     )
 
     def prior(self, segment: str, contract_year: int | None = None) -> int | None:
         """The guideline in force for a contract year, or the last one listed."""
-        dated = {entry.from_year: entry.member_months for entry in self.in_force if entry.segment == segment}
+        entry = self.entry(segment, contract_year)
+        return entry.member_months if entry else None
+
+    def entry(self, segment: str, contract_year: int | None = None) -> InForce | None:
+        dated = {entry.from_year: entry for entry in self.in_force if entry.segment == as_extracts_name_it(segment)}
         begun = [year for year in dated if contract_year is None or year <= contract_year]
         return dated[max(begun)] if begun else None
 
@@ -101,7 +115,7 @@ class ToleranceBasis(Parameters):
     """How the MLR tolerance table is derived."""
 
     confidence: OpenShare = Field(default=0.90, description=f"Two-sided confidence level ({LETTER_2010})")
-    loss_ratio: PositiveFloat = Field(default=0.80, description=f"Sets the premium where none is given ({OURS})")
+    loss_ratio: Ratio = Field(default=0.80, description=f"Sets the premium where none is given ({OURS})")
     monthly_pooling_point: PositiveFloat = Field(default=60_000, description=f"Per member month ({LETTER_2010})")
     yearly_pooling_point: PositiveFloat = Field(default=50_000, description=f"Per member year ({LETTER_2010})")
     sizes: tuple[PositiveInt, ...] = Field(
@@ -142,7 +156,7 @@ class SurveyBasis(Parameters):
         ),
         min_length=1,
         description=f"[distance from target, CMS's share beyond it] by first experience year ({REPORT_2014}). "
-        "Add `below` for an asymmetric one. Yours are added to these",
+        "Add `below` for an asymmetric one. Those in fullcred.toml are added to these",
     )
 
     def corridor(self, year: int) -> Corridor | None:
@@ -158,21 +172,21 @@ class Reading(Parameters):
 class Factors(Parameters):
     """The Part D RBC factors. An Academy report of August 2016 advised a higher supplemental factor."""
 
-    initial_net: PositiveFloat = Field(default=0.0585, description=f"{REPORT_2014}, table 2")
-    excess_net: PositiveFloat = Field(default=0.0351, description=f"{REPORT_2014}, table 2")
-    initial: PositiveFloat = Field(default=0.251, description=f"{REPORT_2014}, table 1")
-    excess: PositiveFloat = Field(default=0.151, description=f"{REPORT_2014}, table 1")
+    initial_net: Ratio = Field(default=0.0585, description=f"{REPORT_2014}, table 2")
+    excess_net: Ratio = Field(default=0.0351, description=f"{REPORT_2014}, table 2")
+    initial: Ratio = Field(default=0.251, description=f"{REPORT_2014}, table 1")
+    excess: Ratio = Field(default=0.151, description=f"{REPORT_2014}, table 1")
     discount_corridor: OpenShare = Field(default=0.667, description=f"{REPORT_2014}, table 1")
     discount_reinsurance_corridor: OpenShare = Field(default=0.767, description=f"{REPORT_2014}, table 1")
-    supplemental: PositiveFloat = Field(default=0.350, description=f"{REPORT_2014}, table 1")
+    supplemental: Ratio = Field(default=0.350, description=f"{REPORT_2014}, table 1")
 
 
-def _net_agrees_with_gross(factors: Factors) -> Factors:
+def net_agrees_with_gross(factors: Factors, names: Sequence[str] = ("initial", "excess")) -> Factors:
     """A charge uses the gross factors and a recommendation the net, so one changed alone would be half applied."""
-    for name in ("initial", "excess"):
+    for name in names:
         net = getattr(factors, name) * (1 - factors.discount_reinsurance_corridor)
         if not math.isclose(getattr(factors, f"{name}_net"), net, rel_tol=_ROUNDING_OF_FACTORS):
-            raise ValueError(
+            raise MethodError(
                 f"{name}_net should be about {name} × (1 − discount_reinsurance_corridor), which is {net:.4f}. "
                 "Change them together"
             )
@@ -201,7 +215,7 @@ class RbcBasis(Parameters):
     supplemental: Reading = Field(
         default=Reading(scenario="one_year", statistic="mean"), description=f"Of all sponsors ({OURS})"
     )
-    current: Annotated[Factors, AfterValidator(_net_agrees_with_gross)] = Factors()
+    current: Annotated[Factors, AfterValidator(net_agrees_with_gross)] = Factors()
 
 
 class RebateRule(Parameters):
@@ -227,9 +241,23 @@ class RebateRule(Parameters):
             raise ValueError("give either a table or a coefficient")
         return self
 
+    @property
+    def credible_from(self) -> float:
+        if not self.table:
+            return self.minimum
+        return max(self.table[0][0], self.minimum if "minimum" in self.model_fields_set else 0)
+
 
 class LifeWeights(Parameters):
     """Steps of (from this value, what one life counts for)."""
 
     by: Literal["deductible", "actuarial_value"]
     table: Lookup = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _has_no_percentages(self) -> Self:
+        for start, weight in self.table:
+            _not_a_percentage(weight)
+            if self.by == "actuarial_value" and start > 1:
+                raise ValueError(f"write an actuarial value as a fraction: {start / 100:g}, not {start:g}")
+        return self

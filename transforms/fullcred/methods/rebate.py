@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
 import polars as pl
@@ -128,13 +128,18 @@ def _always_below(rows: list[BlockYear], rule: RebateRule) -> bool:
     )
 
 
+def _rounded(figure: Decimal, to: str) -> Decimal:
+    """Half up. Divisions leave a tie a hair short in the last of 28 digits, so those go first."""
+    return Context(prec=24).plus(figure).quantize(Decimal(to), ROUND_HALF_UP)
+
+
 def _settle(unit: list[_Filing], rule: RebateRule, waits: bool) -> list[dict[str, Any]]:
     experience = [row for filing in unit for row in filing.experience]
     months, mlr = _months(unit), _loss_ratio(experience)
     level, base, factor = credibility(rule, months), base_adjustment(rule, months), _deductible_factor(experience, rule)
     forfeited = level == "partial" and rule.no_adjustment_if_always_below and _always_below(experience, rule)
     adjustment = Decimal(0) if forfeited else base * factor
-    adjusted = (mlr + adjustment).quantize(Decimal("0.001"), ROUND_HALF_UP)
+    adjusted = _rounded(mlr + adjustment, "0.001")
     standard = _standard([row for filing in unit for row in filing.payable])
     shortfall = Decimal(0) if level == "none" else max(Decimal(0), standard - adjusted)
 
@@ -165,6 +170,6 @@ def _settle(unit: list[_Filing], rule: RebateRule, waits: bool) -> list[dict[str
     for filing in unit:
         premium = add(row.denominator for row in filing.payable)
         own = {name: getattr(filing.own, name) for name in ("block", "year", *_OWN_AMOUNTS)}
-        rebate = (shortfall * premium).quantize(Decimal("0.01"), ROUND_HALF_UP)
+        rebate = _rounded(shortfall * premium, "0.01")
         results.append(shared | own | {"rebate_base": premium, "rebate": rebate})
     return results

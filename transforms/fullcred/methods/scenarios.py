@@ -3,7 +3,7 @@
 import polars as pl
 
 from fullcred.methods.experience import latest_years
-from fullcred.methods.frames import total
+from fullcred.methods.frames import require, total
 from fullcred.methods.parameters import RbcBasis
 
 GROUPS = (
@@ -71,4 +71,5 @@ def scenario_statistics(losses: pl.DataFrame) -> pl.DataFrame:
 
 def rbc_scenarios(sponsors: pl.DataFrame, basis: RbcBasis | None = None) -> pl.DataFrame:
     """The scenario statistics of the latest years of `sponsor_experience`."""
+    require(sponsors, ["sponsor", "year", "size"], "sponsors")
     return scenario_statistics(sponsor_losses(sponsors, basis or RbcBasis()))
