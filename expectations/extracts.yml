@@ -25,8 +25,8 @@ expectations:
       blank: skip
       expects: No extract that has left its folder covers the same kind and year as a newer one.
       message: >-
-        Extracts that have left their folder but are still loaded, beside newer ones for this year: {value:,.0f}. If
-        they are outdated, take them out with `fullcred forget`.
+        Extracts that have left their folder or been saved over, but are still loaded beside newer ones for this year:
+        {value:,.0f}. If they are outdated, take them out with `fullcred forget`.
       detail: >-
         {files}
 

@@ -118,3 +118,10 @@ def test_a_decision_is_not_called_stale_while_its_data_must_be_corrected(job):
     with pytest.raises(DataError, match="2 different sets of values") as error:
         job.compute()
     assert "decisions.toml" not in str(error.value)
+
+
+def test_no_lines_are_offered_for_a_plan_that_cannot_be_computed(new_job):
+    (job := new_job()).put("survey.csv", bids((0, 1, 2012, {"member_months": 0}), plans=2))
+    page = pipeline.inspect(job.workspace).report.read_text()
+    assert "S7000-001-000" in page
+    assert "Lines to keep it" not in page

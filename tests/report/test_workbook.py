@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 
@@ -50,3 +51,17 @@ def test_libreoffice_recalculates_the_published_values(demo, job, tmp_path, inpu
         check=True,
     )
     assert_holds_the_tables(tmp_path / "out/tables.xlsx", release)
+
+
+def test_a_sheet_whose_rows_are_found_by_position_can_be_edited_but_not_sorted(demo):
+    book = openpyxl.load_workbook(demo.release.folder / "tables.xlsx")
+    pointed_at = {
+        name
+        for sheet in book
+        for row in sheet.values
+        for cell in row
+        if str(cell).startswith("=") and "SUMIFS" not in cell
+        for name in re.findall(r"(\w+)!", cell)
+    }
+    assert pointed_at == {sheet.title for sheet in book if sheet.protection.sheet and sheet.protection.sort}
+    assert not any(book[name]["B2"].protection.locked for name in pointed_at)

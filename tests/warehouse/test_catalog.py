@@ -1,6 +1,8 @@
 import logging
+import re
 
 import duckdb
+import polars as pl
 import pytest
 
 from fullcred import pipeline
@@ -71,6 +73,43 @@ def test_a_correction_outside_the_inbox_is_not_passed_over_in_silence(job, tmp_p
     reloaded = job.refresh(path)
     assert reloaded.table("findings").filter(check="changed_extract").is_empty()
     assert reloaded.table("credibility_by_year")["members"].item() == 700
+
+
+def test_a_corrected_survey_is_a_finding_for_the_year_of_its_experience(job, tmp_path):
+    job.put("early.csv", bids().filter(pl.col("bid_year") < 2013))
+    bids().filter(bid_year=2013).write_csv(path := tmp_path / "late.csv")
+    job.compute(path)
+    bids((0, 1, 2013, {"cms_payment": 61})).filter(bid_year=2013).write_csv(path)
+    assert flagged(job.compute(year=2011), "changed_extract")
+    assert not flagged(job.compute(year=2010), "changed_extract")
+
+
+def test_correcting_one_of_two_copies_stops_and_asks(job, tmp_path):
+    (outside := tmp_path / "members.csv").write_text(member_years(2020))
+    job.compute(outside, job.put("members.csv", member_years(2020)))
+    job.put("members.csv", member_years(2020, count=700))
+    with pytest.raises(DataError, match=re.escape(f"also loaded from {outside}")):
+        job.refresh()
+    assert job.refresh(on_loss="replace").table("credibility_by_year")["members"].to_list() == [700]
+
+
+def test_last_years_rows_stay_unasked_where_they_have_another_path(job, tmp_path):
+    (archived := tmp_path / "members_2019.csv").write_text(member_years(2019))
+    job.compute(archived, job.put("members.csv", member_years(2019)))
+    job.put("members.csv", member_years(2020))
+    assert job.compute()["credibility_by_year"]["year"].to_list() == [2019, 2020]
+
+
+def test_the_question_names_every_file_that_its_answer_would_affect(job, caplog):
+    for name, year in (("a.csv", 2010), ("b.csv", 2011), ("c.csv", 2012)):
+        job.put(name, member_years(year))
+    job.compute()
+    job.put("a.csv", member_years(2013)), job.put("b.csv", member_years(2014))
+    job.put("c.csv", member_years(2012).replace("MEM", "NEW"))
+    with pytest.raises(DataError, match=r"(?s)a.csv .* for 2010.*b.csv .* for 2011.*changed file: a.csv, b.csv, c.csv"):
+        job.refresh()
+    job.refresh(on_loss="add")
+    assert re.findall(r"(\S+) now counts beside", caplog.text) == ["c.csv"]
 
 
 def test_a_loaded_file_that_is_emptied_stops(job):

@@ -15,10 +15,10 @@ from fullcred.errors import DataError, UsageError, machine_faults_explained
 from fullcred.intake import files, staging
 from fullcred.intake.extract import Delivery
 from fullcred.quality.decisions import read_decisions
-from fullcred.release.reading import Release, list_releases
+from fullcred.release.reading import Release, find_release, list_releases
 from fullcred.release.signing import changes
 from fullcred.resources import code_digest, digest
-from fullcred.warehouse import catalog
+from fullcred.warehouse import catalog, overwrites
 from fullcred.warehouse.mirror import mirror_releases
 from fullcred.warehouse.rollup import roll_up
 from fullcred.warehouse.store import Warehouse, open_warehouse
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 Found = files.Found
-OnLoss = catalog.OnLoss
+OnLoss = overwrites.OnLoss
 
 
 class Published(NamedTuple):
@@ -134,7 +134,15 @@ def refresh(
             deliveries = [stage(workspace, file, warm_up) for file in _with_progress(found)]
         with open_warehouse(workspace) as warehouse:
             load(warehouse, deliveries, on_loss)
-            return publish(warehouse, year)
+            published = publish(warehouse, year)
+        if year is None and (newest := find_release(workspace)).year > published.release.year:
+            log.warning(
+                "%s is for a later year than the extracts now give. `show` and the calculators use it until it is "
+                "moved out of %s.",
+                newest.id,
+                workspace.releases,
+            )
+        return published
 
 
 def years_between(first_year: int, last_year: int) -> range:

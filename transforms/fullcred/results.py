@@ -45,7 +45,7 @@ def results(warehouse: Warehouse, checked: Draft, decisions: Sequence[Decision])
         tables["mlr_tolerance"] = pl.concat(tolerances)
     profiled = {"guidelines": guideline.with_columns(**about("segment", col("segment")), year=year)}
     if not checked["bid_years"].is_empty():
-        tables |= _rbc_tables(checked["plans"], settings.rbc)
+        tables |= _rbc_tables(checked["plans"], settings.rbc, year)
         profiled["factors"] = _factor_profile(tables, settings.rbc, year)
 
     judged = judge(settings, **profiled)
@@ -57,7 +57,8 @@ def results(warehouse: Warehouse, checked: Draft, decisions: Sequence[Decision])
 
 def _applies(decision: Decision, checked: Draft) -> bool:
     if decision.action == "override":
-        return decision.year in (None, checked.year)
+        begun = checked["segment_years"].filter(col("year") <= checked.year)["segment"]
+        return decision.year in (None, checked.year) and decision.segment in begun
     subjects = checked["segment_years" if decision.segment else "plans"].filter(col(decision.about) == decision.subject)
     return not subjects.is_empty() and (decision.year is None or decision.year in subjects["year"])
 
@@ -88,15 +89,16 @@ def _tolerances(warehouse: Warehouse, segment_years: pl.DataFrame) -> list[pl.Da
     return tables
 
 
-def _rbc_tables(plans: pl.DataFrame, basis: RbcBasis) -> dict[str, pl.DataFrame]:
+def _rbc_tables(plans: pl.DataFrame, basis: RbcBasis, year: int) -> dict[str, pl.DataFrame]:
     sponsors, supplemental = sponsor_experience(plans, basis), supplemental_by_year(plans)
+    unbounded = plans.filter(col("year") <= year).with_columns(status="unbounded_status")
     return {
         "plan_experience": plans,
         "sponsor_experience": sponsors,
         "supplemental_by_year": supplemental,
         "rbc_scenarios": rbc_scenarios(sponsors, basis),
         "rbc_factors": rbc_factors(sponsors, supplemental, basis),
-        "rbc_readings": rbc_readings(plans, plans.with_columns(status="unbounded_status"), basis),
+        "rbc_readings": rbc_readings(plans, unbounded, basis),
     }
 
 

@@ -47,6 +47,11 @@ class Claims(Parameters):
         default=False, description="Count an amount once where it is the same on every line of a claim"
     )
 
+    @property
+    def cross_years(self) -> bool:
+        """Whether a line can change what counts in another year."""
+        return self.adjustments == "replace" or self.count_claim_total_once
+
 
 class Checks(Parameters):
     """The bounds of the data-quality checks, all fullcred's own choices. Each includes its ends."""

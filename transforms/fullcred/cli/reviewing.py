@@ -63,6 +63,8 @@ def show(
         raise UsageError(f'There is no table "{table}". {suggestion(table, TABLES)}')
     release = find_release(Workspace.locate(root, settings), release_id)
     rows = release.table(table)
+    if release_id is None:
+        note(f"Release {release.id}.")
     print_rows(
         rows.to_dicts(),
         {name: TABLES[table].units.get(name, TEXT) for name in rows.columns},
@@ -127,6 +129,9 @@ def verify(
         found = signing.changes(workspace, release)
         say(f"{release.id}: {'; '.join(found) or 'as published'}")
         changed += [release.id] * bool(found)
+    for name in [] if release_id else signing.signed_but_gone(workspace):
+        say(f"{name}: approved, but its folder is gone")
+        changed.append(name)
     if changed:
         raise DataError(f"Not as published: {', '.join(changed)}. Restore from a backup.")
 

@@ -63,6 +63,10 @@ class Extract(BaseModel, frozen=True):
     notes: list[str]
 
     @property
+    def short_hash(self) -> str:
+        return self.sha256[:12]
+
+    @property
     def years(self) -> set[int]:
         return {year for part in self.parts for year in part.years}
 

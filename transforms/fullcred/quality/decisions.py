@@ -4,9 +4,9 @@ import re
 import unicodedata
 from typing import Annotated, Literal, Self
 
-from pydantic import PositiveInt, StringConstraints, field_validator, model_validator
+from pydantic import StringConstraints, field_validator, model_validator
 
-from fullcred.methods.parameters import Parameters
+from fullcred.methods.parameters import MemberMonths, Parameters
 from fullcred.toml_files import read_model
 from fullcred.workspace import Workspace
 
@@ -25,7 +25,7 @@ class Decision(Parameters):
     sponsor: Words | None = None
     segment: Words | None = None
     year: int | None = None
-    guideline: PositiveInt | None = None
+    guideline: MemberMonths | None = None
     reason: Words
     author: Words
 

@@ -155,4 +155,5 @@ def extract_profile(loaded: list[Loaded], workspace: Workspace) -> pl.DataFrame:
     ]
     rows.append({"kind": "extracts"} | dict.fromkeys(_FILE_TROUBLES, 0))
     schema = {"kind": pl.String, "year": pl.Int64, "files": pl.String} | dict.fromkeys(_FILE_TROUBLES, pl.Int64)
-    return pl.from_dicts(rows, schema=schema).with_columns(**about("input", col("kind")))
+    as_of = col("year") - BID_LAG * (col("kind") == "survey")
+    return pl.from_dicts(rows, schema=schema).with_columns(**about("input", col("kind")), as_of=as_of)

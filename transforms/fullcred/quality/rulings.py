@@ -11,7 +11,7 @@ from fullcred.quality.decisions import Decision
 from fullcred.quality.suites import FINDINGS
 
 Row = dict[str, Any]
-RULED = pl.Schema(FINDINGS | dict.fromkeys(("decision", "effect"), pl.String()))
+RULED = pl.Schema(FINDINGS | dict.fromkeys(("decision", "effect"), pl.String()) | {"computable": pl.Boolean()})
 KEPT = "kept by a reviewer"
 _EFFECTS = {
     "stop": "stops the release",
@@ -78,6 +78,8 @@ class Rulings:
     def _rule(self, about: str, subject: str, year: int, sponsor: str | None, *, computable: bool) -> list[Row]:
         """Record the decision about one subject, and return the exclusions that stand."""
         findings = [finding for finding in self._by_subject[about, subject, year] if finding["severity"] != "stop"]
+        for finding in findings:
+            finding["computable"] = computable
         exclusions = [finding for finding in findings if finding["severity"] == "exclude"]
         keys = ((about, subject, year), ("sponsor", sponsor or "", year), ("sponsor", sponsor or "", None))
         decisions = [self._decisions[key] for key in keys if key in self._decisions]

@@ -10,6 +10,7 @@ from fullcred.units import TEXT, Unit
 if TYPE_CHECKING:
     import polars as pl
 
+READ_AS = "layout settings"
 _HEADLINES = ("credibility_guideline", "rbc_factors")
 _WHOLE_ROW = {"findings": "message", "decisions": "reason", "reconciliation": "rows", "checks": "expectation"}
 
@@ -68,6 +69,13 @@ def cause_differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> It
     old, new = ({entry["sha256"]: _described(entry) for entry in manifest["inputs"]} for manifest in (before, after))
     for sha256 in sorted(old.keys() ^ new.keys()):
         yield Difference("inputs", sha256[:12], "extract", old.get(sha256), new.get(sha256))
+    read_as = {entry["sha256"]: entry.get("read_as") for entry in before["inputs"]}
+    for entry in after["inputs"]:
+        # Some manifests lack this, and the fingerprint of the aliases.
+        if (was := read_as.get(entry["sha256"])) and (now := entry.get("read_as", was)) != was:
+            yield Difference("inputs", entry["sha256"][:12], READ_AS, was, now)
+    if (was := before.get("aliases")) and (now := after.get("aliases", was)) != was:
+        yield Difference("aliases", "blinding.key", "fingerprint", was, now)
     for section in ("settings", "code"):
         for name, was, now in changed_values(before[section], after[section]):
             yield Difference(section, name, "value", was, now)

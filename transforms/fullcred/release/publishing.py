@@ -5,7 +5,6 @@ import json
 import logging
 from collections import defaultdict
 from datetime import UTC, datetime
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from fullcred import __version__, durable, resources
 from fullcred.draft import Draft, write_parquet
 from fullcred.engine import literal, parquet_scan
 from fullcred.errors import DataError
+from fullcred.intake.extract import Part
 from fullcred.methods.guideline import BID_LAG
 from fullcred.plain_text import csv_text
 from fullcred.release.blinding import Blinder
@@ -39,7 +39,7 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
     """The release that holds this draft's tables, and whether it is new."""
     workspace, blinder = warehouse.workspace, _blinder(warehouse, draft)
     tables = {name: _as_declared(table, draft, blinder) for name, table in TABLES.items()}
-    inputs = _inputs(warehouse, draft)
+    inputs = _inputs(warehouse, draft, blinder)
     synthetic = any(extract["synthetic"] for extract in inputs)
 
     earlier = [release for release in list_releases(workspace) if release.year <= draft.year]
@@ -63,6 +63,7 @@ def write_release(warehouse: Warehouse, draft: Draft) -> tuple[Release, bool]:
         "synthetic": synthetic,
         "code": {"fullcred": __version__, "digest": resources.code_digest(), **resources.library_versions()},
         "inputs": inputs,
+        "aliases": blinder.alias("value", "the blinding key"),
         "settings": blinder.settings(warehouse.settings),
         "tables": described,
     }
@@ -126,13 +127,11 @@ def _next_release(warehouse: Warehouse, year: int) -> Release:
 
 
 def _blinder(warehouse: Warehouse, draft: Draft) -> Blinder:
-    def members_among(words: frozenset[str]) -> set[str]:
-        if not words or not any_members:
+    def members_among(words: set[str]) -> set[str]:
+        if not any_members:
             return set()
-        listed = ", ".join(map(literal, words))
-        query = (
-            f"SELECT DISTINCT member_id FROM {parquet_scan(any_members, by_name=True)} WHERE member_id IN ({listed})"
-        )
+        ids = f"SELECT DISTINCT lower(member_id) AS id FROM {parquet_scan(any_members, by_name=True)}"
+        query = f"{ids} WHERE id IN ({', '.join(literal(word) for word in words if word.isprintable())}, '')"
         return {member for (member,) in warehouse.connection.sql(query).fetchall()}
 
     loaded, staged = loaded_extracts(warehouse), warehouse.workspace.staged
@@ -140,29 +139,30 @@ def _blinder(warehouse: Warehouse, draft: Draft) -> Blinder:
         entry.extract.file(staged, part) for entry in loaded for part in entry.extract.parts if part.kind != "survey"
     ]
     file_names = {Path(path).name for entry in loaded for path in (entry.last_path, *entry.paths)}
-    return Blinder(
-        warehouse.workspace.blinding_key(), dict(draft["sponsors"].iter_rows()), file_names, cache(members_among)
-    )
+    return Blinder(warehouse.workspace.blinding_key(), dict(draft["sponsors"].iter_rows()), file_names, members_among)
 
 
-def _inputs(warehouse: Warehouse, draft: Draft) -> list[dict[str, Any]]:
+def _inputs(warehouse: Warehouse, draft: Draft, blinder: Blinder) -> list[dict[str, Any]]:
     """The extracts behind these tables, known only by their hashes."""
     units = defaultdict(list)
     for extract_id, amounts in warehouse.connection.sql("FROM survey_units ORDER BY ALL").fetchall():
         units[extract_id].append(amounts)
     last_year = max([draft.year, *draft["reconciliation"]["year"].drop_nulls()])
+
+    def bears(part: Part) -> bool:
+        first_year = min(part.years, default=0) - (BID_LAG if part.kind == "survey" else 0)
+        return first_year <= last_year or (part.kind == "claims" and warehouse.settings.claims.cross_years)
+
     inputs = []
     for extract in sorted((entry.extract for entry in loaded_extracts(warehouse)), key=lambda extract: extract.sha256):
-        if any(
-            min(part.years, default=0) - (BID_LAG if part.kind == "survey" else 0) <= last_year
-            for part in extract.parts
-        ):
+        if any(map(bears, extract.parts)):
             inputs.append(
                 {
                     "sha256": extract.sha256,
                     "layouts": sorted({part.layout for part in extract.parts}),
                     "years": sorted(extract.years),
                     "rows": sum(part.rows for part in extract.parts),
+                    "read_as": blinder.alias("value", extract.recipe),
                     "survey_amounts": units[extract.id],
                     "synthetic": any(part.synthetic for part in extract.parts),
                 }

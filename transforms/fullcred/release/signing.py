@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from fullcred import durable
 from fullcred.errors import DataError, UsageError
+from fullcred.intake.files import is_clutter
 from fullcred.release.reading import MANIFEST, SEAL, Release
 from fullcred.resources import file_digest
 from fullcred.workspace import Workspace
@@ -22,7 +23,7 @@ class Approval(NamedTuple):
 
 def approvals(workspace: Workspace, release: Release) -> list[Approval]:
     found = []
-    for path in (workspace.root / "approvals" / release.id).glob("*.json"):
+    for path in (workspace.root / "approvals" / release.id).glob("[!.]*.json"):
         try:
             found.append(Approval(**json.loads(path.read_bytes())))
         except (ValueError, TypeError):
@@ -36,7 +37,9 @@ def changes(workspace: Workspace, release: Release) -> list[str]:
         published: dict[str, str] = release.manifest["files"]
     except DataError as error:
         return [str(error)]
-    present = {path.name: path for path in release.folder.iterdir() if path.name not in (MANIFEST, SEAL)}
+    # Merely opening the folder or the workbook can leave a hidden file there.
+    visible = (path for path in release.folder.iterdir() if not is_clutter(path.name))
+    present = {path.name: path for path in visible if path.name not in (MANIFEST, SEAL)}
     found = [f"{name} is missing" for name in published if name not in present]
     for name, path in sorted(present.items()):
         if name not in published:
@@ -49,6 +52,11 @@ def changes(workspace: Workspace, release: Release) -> list[str]:
     return found + [
         f"it is not what {a.by} signed" for a in approvals(workspace, release) if a.manifest_sha256 != signed
     ]
+
+
+def signed_but_gone(workspace: Workspace) -> list[str]:
+    signed = {path.parent.name for path in workspace.root.glob("approvals/*/[!.]*.json")}
+    return sorted(name for name in signed if not (workspace.releases / name).is_dir())
 
 
 def approve(workspace: Workspace, release: Release, by: str) -> Approval:

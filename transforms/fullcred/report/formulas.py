@@ -19,6 +19,7 @@ from fullcred.settings import Settings
 Row = dict[str, Any]
 RowFormulas = Callable[[Row], dict[str, str]]
 FIRST_ROW = 2
+READ_BY_POSITION = ("credibility_by_year", "sponsor_experience", "sponsor_losses", "rbc_scenarios", "rbc_factors")
 
 _BASIC_RATIOS = {
     "ae_basic": "{adjusted_basic}/{target_basic}",

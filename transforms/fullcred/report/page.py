@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from fullcred.methods.readings import PUBLISHED, WITHOUT_BOUNDS
-from fullcred.release.comparing import cause_differences, changed_values, table_differences, year_range
+from fullcred.release.comparing import READ_AS, cause_differences, changed_values, table_differences, year_range
 from fullcred.release.reading import Release
 from fullcred.report import charts
 from fullcred.report.rendering import render
@@ -58,6 +58,8 @@ def _changes(previous: Release, tables: Tables, manifest: dict[str, Any]) -> dic
         "tables": [name for name, differences in moved.items() if differences],
         "added": sum(cause.table == "inputs" and cause.before is None for cause in causes),
         "removed": sum(cause.table == "inputs" and cause.after is None for cause in causes),
+        "reread": sum(cause.column == READ_AS for cause in causes),
+        "aliases": any(cause.table == "aliases" for cause in causes),
         "settings": [cause.key for cause in causes if cause.table == "settings" and not cause.key.startswith("run.")],
         "decisions": len({difference.key for difference in moved["decisions"]}),
         "code": any(cause.table == "code" for cause in causes),
@@ -68,8 +70,12 @@ def _open_points(tables: Tables) -> Iterator[tuple[str, str]]:
     """What a reviewer has to settle, each with the anchor of its evidence."""
     guidelines, factors = tables["credibility_guideline"], tables["rbc_factors"]
     for row in guidelines.filter(col("decision").is_in(["revise", "set", "override"])).iter_rows(named=True):
-        now = f"in place of {row['prior']:,}" if row["prior"] else "where there is none"
-        yield "credibility", f"Adopt {row['guideline']:,} member months for {row['segment']}, {now}."
+        guideline = f"{row['guideline']:,} member months for {row['segment']}"
+        if row["guideline"] == row["prior"]:
+            yield "credibility", f"Keep {guideline}, as a reviewer decided."
+        else:
+            now = f"in place of {row['prior']:,}" if row["prior"] else "where there is none"
+            yield "credibility", f"Adopt {guideline}, {now}."
     for decision, words in (("withhold", "Too unsteady for a guideline"), ("insufficient", "Too few usable years")):
         if segments := guidelines.filter(decision=decision)["segment"].to_list():
             yield "credibility", f"{words}: {', '.join(segments)}."

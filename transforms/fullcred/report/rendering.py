@@ -6,6 +6,7 @@ import jinja2
 import polars as pl
 
 from fullcred import units
+from fullcred.methods.bounds import percent
 from fullcred.tables import TABLES
 
 
@@ -19,6 +20,7 @@ def render(template: str, **context: Any) -> str:
     )
     environment.globals |= {"declared": TABLES, "units": units, "col": pl.col, "over_all_years": _over_all_years}
     environment.filters["shown"] = lambda value, spec: "" if value is None else format(value, spec)
+    environment.filters["percent"] = percent
     return environment.get_template(template).render(context)
 
 

@@ -43,8 +43,7 @@ def write_staff_report(
 
 def _lines_to_paste(finding: dict[str, Any]) -> str | None:
     """The decision that would reverse what happened. Its blank reason and author are refused until filled in."""
-    decidable = finding["about"] in ("plan", "segment") and finding["as_of"] == finding["year"]
-    if not decidable or finding["severity"] == "stop" or finding["decision"] or finding["status"] == "undefined":
+    if not finding["computable"] or finding["decision"]:
         return None
     action = "keep" if finding["severity"] == "exclude" else "exclude"
     fields = {

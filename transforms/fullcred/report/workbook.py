@@ -10,11 +10,12 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from fullcred.methods.scenarios import sponsor_losses
-from fullcred.report.formulas import FIRST_ROW, Formulas, RowFormulas
+from fullcred.report.formulas import FIRST_ROW, READ_BY_POSITION, Formulas, RowFormulas
 from fullcred.settings import Settings
 from fullcred.tables import TABLES, Column, Table
 from fullcred.units import NUMBER, SHARE, TEXT, Unit
 
+_LAST_COLUMN = 16_383
 _PROSE = ("reason", "message", "expectation", "meaning")
 _LOSSES = Table(
     "sponsor_losses",
@@ -57,6 +58,7 @@ def _write_about(book: Any, manifest: dict[str, Any], settings: Settings) -> Non
     sheet.write_string(
         1, 0, "Blue figures are formulas, stored with their published values. report.html gives the basis."
     )
+    sheet.write_string(2, 0, "Some sheets are protected against sorting, since formulas find their rows by position.")
     assumptions = {
         "z_score": settings.credibility.z,
         "tolerance": settings.credibility.tolerance,
@@ -77,10 +79,13 @@ def _write_sheet(book: Any, name: str, frame: pl.DataFrame, units: dict[str, Uni
     sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, frame.height, frame.width - 1)
+    if name in READ_BY_POSITION:
+        sheet.protect(options=dict.fromkeys(("autofilter", "format_cells", "format_columns", "format_rows"), True))
+        sheet.set_column(frame.width, _LAST_COLUMN, None, book.add_format({"locked": False}))
     header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#f4f6f8"})
     plain, live = [], []
     for index, (column, unit) in enumerate(units.items()):
-        style = {"num_format": unit.excel_format, "valign": "top", "text_wrap": column in _PROSE}
+        style = {"num_format": unit.excel_format, "valign": "top", "text_wrap": column in _PROSE, "locked": False}
         plain.append(book.add_format(style))
         live.append(book.add_format(style | {"font_color": "#1f5fa8"}))
         longest = max((len(unit.show(value)) for value in frame[column].head(500)), default=0)

@@ -6,21 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
 
 from fullcred.engine import literal
 from fullcred.errors import DataError, PassingError, UsageError
 from fullcred.intake.extract import Delivery, Extract
 from fullcred.intake.files import Snapshot
 from fullcred.intake.staging import MEMOS
+from fullcred.warehouse.overwrites import OnLoss, Overwrite, to_drop
 from fullcred.warehouse.store import Warehouse
 from fullcred.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
-OnLoss = Literal["ask", "replace", "add"]
 _UNLOADED_KEPT_SECONDS = 24 * 3600  # a DAG may have staged a file that it has yet to load
-_SHORT_HASH = 12
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,7 @@ class Loaded:
 
     @property
     def short_hash(self) -> str:
-        return self.extract.sha256[:_SHORT_HASH]
+        return self.extract.short_hash
 
     def is_present(self, workspace: Workspace) -> bool:
         return any((workspace.root / path).exists() for path in self.paths)
@@ -50,8 +48,10 @@ class Loaded:
                 return Snapshot.take(path, workspace.staged / MEMOS).sha256 != self.extract.sha256
             except PassingError:
                 return True
-            except OSError:  # gone, or out of this machine's reach
-                return False
+            except OSError as error:
+                if error.filename != str(path):
+                    raise
+                return False  # gone, or out of this machine's reach
 
         return [workspace.root / path for path in sorted(self.paths) if differs(workspace.root / path)]
 
@@ -71,17 +71,16 @@ def register(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLo
     workspace = warehouse.workspace
     before = {entry.extract.sha256: entry for entry in loaded_extracts(warehouse)}
     arrived = {_stored_path(workspace, delivery.path): delivery for delivery in deliveries}
-    after = {}
+    delivered = {delivery.extract.sha256 for delivery in deliveries if delivery.extract}
+    after, overwritten = {}, []
     for sha256, entry in before.items():
-        kept = {path for path in entry.paths - arrived.keys() if (workspace.root / path).exists()}
-        still_here = kept or any(d.extract and d.extract.sha256 == sha256 for d in deliveries)
+        copies = frozenset(path for path in entry.paths - arrived.keys() if (workspace.root / path).exists())
         successors = [arrived[path] for path in sorted(entry.paths & arrived.keys())]
-        if not successors and not still_here:
-            after[sha256] = entry
-        elif still_here or on_loss == "add":
-            after[sha256] = replace(entry, paths=frozenset(kept))
-        else:
-            _require_replaceable(entry, successors[0], on_loss)
+        after[sha256] = replace(entry, paths=copies) if successors or copies or sha256 in delivered else entry
+        if changed := [new for new in successors if not new.extract or new.extract.sha256 != sha256]:
+            overwritten.append(Overwrite(entry.extract, changed[0], tuple(sorted(copies)), sha256 in delivered))
+    for sha256 in to_drop(overwritten, on_loss):
+        del after[sha256]
 
     number, now = max((entry.load_number for entry in before.values()), default=0) + 1, datetime.now(UTC)
     seen = set()
@@ -106,26 +105,6 @@ def register(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLo
 def _stored_path(workspace: Workspace, path: Path) -> str:
     """Relative inside the workspace, which can then be moved."""
     return str(path.relative_to(workspace.root) if path.is_relative_to(workspace.root) else path)
-
-
-def _require_replaceable(old: Loaded, new: Delivery, on_loss: OnLoss) -> None:
-    if new.extract is None:
-        raise DataError(
-            f"{new.skipped}\nIt was an extract before. If it is meant to go, run: fullcred forget {old.short_hash}"
-        )
-    for kind in sorted({part.kind for part in old.extract.parts}):
-        for year in sorted(old.extract.years):
-            # Another sponsor's, segment's or benefit's rows do not stand in for the old ones.
-            was, now = (extract.rows_by_subject(kind, year) for extract in (old.extract, new.extract))
-            had, has = was.total(), (was & now).total()
-            change = f"{new.path.name} replaces only {has:,} of the {had:,} rows for {year} that were loaded from it."
-            if has < had / 2 and on_loss == "ask":
-                raise DataError(
-                    f"{change}\nRun again with --add to keep both, as for this year's file saved over last year's, "
-                    "or with --replace to drop the old rows."
-                )
-            if has < had:
-                log.warning("%s", change)
 
 
 def _require_demo_apart(workspace: Workspace, entries: list[Loaded]) -> None:

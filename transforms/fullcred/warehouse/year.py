@@ -21,7 +21,7 @@ _LINES_TESTED_FOR_TWINS = 200_000
 
 def bears_on(file: Staged, year: int, settings: Settings) -> bool:
     kind = file.part.kind
-    return kind in _MEMBER_KINDS and (file.part.rows_in(year) > 0 or (kind == "claims" and _across_years(settings)))
+    return kind in _MEMBER_KINDS and (file.part.rows_in(year) > 0 or (kind == "claims" and settings.claims.cross_years))
 
 
 def roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
@@ -32,10 +32,6 @@ def roll_up_year(warehouse: Warehouse, year: int, files: list[Staged]) -> None:
             f"One member's claims for a month of {year} add up to a trillion dollars or more. Look for filler such as "
             "999999999999 among the amounts, correct it and load that file again."
         ) from None
-
-
-def _across_years(settings: Settings) -> bool:
-    return settings.claims.adjustments == "replace" or settings.claims.count_claim_total_once
 
 
 class _Year:
@@ -72,7 +68,7 @@ class _Year:
             adjustments_replace=settings.claims.adjustments == "replace",
             count_once=settings.claims.count_claim_total_once,
             pooling_point=settings.mlr.monthly_pooling_point,
-            across_years=_across_years(settings),
+            across_years=settings.claims.cross_years,
             several_files=len(self._files["claims"]) > 1,
             several_sources=sum(bool(self._files[kind]) for kind in COST_KINDS) > 1,
             every_nth=self._rows("claims") // _LINES_TESTED_FOR_TWINS + 1,
@@ -82,7 +78,9 @@ class _Year:
         parts, keys = [file.part for file in self._files["claims"]], sql("queries/line_keys")
         if all(tally.paid is None for part in parts for tally in part.tallies):
             keys = f"SELECT * EXCLUDE (by_paid) FROM ({keys})"
-        lines = sum(part.rows for part in parts) if _across_years(self._warehouse.settings) else self._rows("claims")
+        lines = (
+            sum(part.rows for part in parts) if self._warehouse.settings.claims.cross_years else self._rows("claims")
+        )
         self._view("scoped_line", "keyed_line")
         find_suspects(self._warehouse, keys, lines)
         self._keep("distinct_line")
