@@ -3,19 +3,21 @@
 from pathlib import Path
 
 import duckdb
+from forms import FORMS
 
 from fullcred.demo.survey import survey
+from fullcred.engine import literal
 
 # A uniform draw that depends only on its row and its salt.
 _UNIFORM = "CREATE MACRO u(i, salt) AS (hash(hash(i) // 7 + salt) % 1000003 + 0.5) / 1000003"
 
 
-def _write(path: Path, query: str) -> Path:
+def _write(path: Path, query: str, options: str = "HEADER") -> Path:
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         with duckdb.connect() as connection:
             connection.execute(f"SET enable_progress_bar = false; {_UNIFORM}")
-            connection.sql(query).write_csv(str(partial := path.with_name(f".{path.name}")))
+            connection.execute(f"COPY ({query}) TO {literal(partial := path.with_name(f'.{path.name}'))} ({options})")
         partial.rename(path)
     return path
 
@@ -44,6 +46,13 @@ def claims_year(root: Path, lines: int, members: int, year: int = 2023) -> Path:
         FROM line""",
     )
     return folder
+
+
+def claims_in_form(root: Path, lines: int, members: int, form: str) -> Path:
+    """The same claims as another system would export them."""
+    source, (file, changed, order, options) = claims_year(root, lines, members) / "claims.csv", FORMS[form]
+    query = f"SELECT * REPLACE ({changed}) FROM read_csv({literal(source)}) AS claims {order}"
+    return _write(root / f"forms-{lines}" / file, query, options)
 
 
 def member_years(root: Path, members: int) -> Path:

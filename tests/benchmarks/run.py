@@ -4,6 +4,7 @@ Usage: run.py [--runs N] [--data FOLDER] [SECTION...]
 """
 
 import argparse
+import json
 import math
 import os
 import shutil
@@ -14,6 +15,8 @@ import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
+
+from forms import FORMS
 
 HERE = Path(__file__).parent
 FULLCRED = Path(sys.executable).with_name("fullcred")
@@ -58,6 +61,9 @@ class Bench:
                 flush=True,
             )
 
+    def published_cv(self):
+        return json.loads(self.fullcred("show", "show", "credibility_by_year", "--format", "json"))[0]["cv"]
+
     def first_refresh(self):
         if not self.measured["first refresh"]:
             self.fullcred("first refresh", "refresh", self.data("claims_year", LINES, MEMBERS), fresh=True)
@@ -70,8 +76,7 @@ def peers(bench):
         answers = {name: bench.run(name, sys.executable, HERE / "peers.py", name, folder) for name in names}
         bench.fullcred("first refresh", "refresh", folder, fresh=True)
         assert bench.fullcred("nothing changed", "refresh", folder).startswith("Nothing has changed")
-        header, row = bench.fullcred("show", "show", "credibility_by_year", "--format", "csv").splitlines()
-        cv = float(row.split(",")[header.split(",").index("cv")])
+        cv = bench.published_cv()
         assert all(math.isclose(float(answers[name]), cv, rel_tol=1e-9) for name in names[1:]), (answers, cv)
     print(f"Every program gives σ/μ = {cv:.9f}")
     bench.report("duckdb", *names, "first refresh")
@@ -82,6 +87,19 @@ def steps(bench):
     folder = bench.data("claims_year", LINES, MEMBERS)
     shutil.rmtree(bench.workspace, ignore_errors=True)
     print(bench.run("steps", sys.executable, HERE / "steps.py", folder, bench.workspace), end="")
+
+
+def forms(bench):
+    size = LINES // 4, MEMBERS // 4
+    spans = bench.data("claims_year", *size) / "eligibility.csv"
+    files, answers = {name: bench.data("claims_in_form", *size, name) for name in FORMS}, set()
+    time.sleep(2)
+    for _ in range(bench.runs):
+        for name, claims in files.items():
+            bench.fullcred(name, "refresh", spans, claims, fresh=True)
+            answers.add(bench.published_cv())
+    assert len(answers) == 1, answers
+    bench.report("plain", *files)
 
 
 def sixth_year(bench):
@@ -146,7 +164,9 @@ def tolerance(bench):
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (peers, steps, sixth_year, scale, survey, commands, tolerance)}
+    sections = {
+        section.__name__: section for section in (peers, steps, forms, sixth_year, scale, survey, commands, tolerance)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(sections)}; default: all")
     parser.add_argument("--runs", type=int, default=3)
