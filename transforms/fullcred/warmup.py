@@ -31,6 +31,11 @@ def _warm_up() -> None:
     sys.setswitchinterval(usual)
 
 
+# CPython maps its stack 16 KB at a time, and these deep imports would cross an edge 50,000 times, each time
+# interrupting the other threads. One outsized frame gets a piece with room for them all.
+_warm_up.__code__ = _warm_up.__code__.replace(co_stacksize=2**16)
+
+
 @contextmanager
 def warming_up() -> Iterator[Callable[[], None]]:
     """Gives a function that starts the warm-up, once. Leaving waits for it, so nothing meets a half-imported module."""
