@@ -14,7 +14,11 @@ def _dates(written):
     return f"strftime(service_date, '{written}') AS service_date"
 
 
-_TITLED = "HEADER false, PREFIX 'Claims\nclaim_id,line,member_id,service_date,allowed\n', SUFFIX '\n'"
+def _between(before, after):
+    return f"HEADER false, PREFIX '{before}', SUFFIX '{after}'"
+
+
+_HEADER = "claim_id,line,member_id,service_date,allowed\n"
 FORMS = {
     "plain": Form("plain.csv"),
     "quoted": Form("quoted.csv", options="FORCE_QUOTE *"),
@@ -22,5 +26,6 @@ FORMS = {
     "dates as 7/10/2023 0:00, sorted": Form("us.csv", _dates("%-m/%-d/%Y 0:00"), "ORDER BY claims.service_date"),
     "amounts as $1,234.50": Form("dollars.csv", "format('${:,.2f}', allowed) AS allowed"),
     "Parquet with timestamps": Form("typed.parquet", "service_date::TIMESTAMP AS service_date", "", "FORMAT parquet"),
-    "a title above the header": Form("titled.csv", options=_TITLED),
+    "with a title and a total": Form("titled.csv", options=_between(f"Claims\n{_HEADER}", "\nTotal,,,,1")),
+    "with its header repeated": Form("joined.csv", options=_between(_HEADER * 2, "\n")),
 }

@@ -10,7 +10,10 @@ from hypothesis import strategies as st
 
 from fullcred.errors import DataError
 from fullcred.intake import clean_text, reading
+from fullcred.intake.layouts import LAYOUTS
+from fullcred.intake.staging import read_frame
 from fullcred.intake.text import TextSource
+from fullcred.settings import Settings
 
 HEADER = "member_id,service_date,allowed,note\n"
 IDS = [
@@ -31,6 +34,7 @@ IDS = [
 ]
 DAYS = ["2012-03-01", "2012-02-30", "1849-01-01", "1899-01-01", "0000-01-01", "9999-12-31", "3/1/2012", '"2012-03-01"']
 NOTES = ["", "x", '5" gauze', '"5 gauze', '"a,b"', '"a""b"', '"a\nb"', '"a"b', ' "a,b"', ",", "\0", "\r"]
+MARGINS = ["", ",,,", "Total,,60,", "(12 rows affected)", "----", HEADER.strip(), "\x1a"]
 GOOD = "A1234,2012-03-01,5,x\n"
 
 
@@ -76,6 +80,43 @@ def test_no_line_is_lost_or_repeated_between_blocks(read, monkeypatch, ending, b
     ]
 
 
+def rows_and_notes(path):
+    try:
+        rows, notes = read_frame(path, LAYOUTS["claims"], Settings())
+    except DataError as error:
+        return str(error)
+    return rows.rows(), notes
+
+
+@settings(max_examples=60)
+@given(
+    above=st.lists(st.sampled_from(["Claims é", "", 'A "title', ",,,"]), max_size=2),
+    header=st.sampled_from([HEADER, HEADER + "--,--,--,--\n", HEADER.replace("note", '"no\n---\nte"')]),
+    records=st.sampled_from([0, 1, 12]),
+    below=st.lists(st.sampled_from([*MARGINS, GOOD.strip(), 'B1234,2012-03-01,6,"see', 'the note"']), max_size=3),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+@example([], HEADER, 1, ['B1234,2012-03-01,6,"see', 'the note"'], "\n", "utf-8")
+def test_both_ways_agree_on_the_margins(tmp_path, above, header, records, below, ending, encoding):
+    content = "".join(f"{line}\n" for line in above) + header + GOOD * records + "\n".join(below)
+    (path := tmp_path / "claims.csv").write_bytes(content.replace("\n", ending).encode(encoding))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TextSource, "direct", lambda *_: None)
+        careful = rows_and_notes(path)
+    assert rows_and_notes(path) == careful
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_titles_and_totals_send_no_row_through_python(tmp_path, monkeypatch, encoding):
+    monkeypatch.delattr(TextSource, "careful")
+    content = f"Claims é\n\n{HEADER}--,--,--,--\n{GOOD * 5000}Total,,25000,\n\n(5000 rows affected)\n"
+    (path := tmp_path / "claims.csv").write_text(content, encoding)
+    rows, notes = rows_and_notes(path)
+    assert len(rows) == 5000
+    assert notes[:3] == [f"claims.csv: passed over {what}: 1" for what in ("rules", "totals rows", "footnotes")]
+
+
 def test_a_cut_inside_a_quoted_value_makes_no_record_of_it(read, monkeypatch):
     content = HEADER + GOOD + 'B1234,2012-03-01,6,"see\nC1234,2012-03-01,7,x\nC1234,2012-03-01,8,x"\n' + GOOD
     for block_bytes in range(60, len(content), 15):
@@ -88,7 +129,7 @@ def test_a_date_format_outranks_the_look_of_a_date(read):
 
 
 def test_ctrl_c_is_not_taken_for_an_untidy_file(read, monkeypatch):
-    def interrupted(path):
+    def interrupted(body):
         yield signal.default_int_handler(signal.SIGINT, None)
 
     monkeypatch.setattr(clean_text, "_blocks", interrupted)

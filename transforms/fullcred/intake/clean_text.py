@@ -3,20 +3,19 @@
 It takes only text that can be split in one way. Anything else fails the query, and is left to the careful way.
 """
 
-import codecs
 import os
 import struct
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
 from fullcred.intake import limits
+from fullcred.intake.margins import Body
 from fullcred.intake.source import Header, Shortcut
 
 BLOCK_BYTES = 4_000_000
@@ -30,7 +29,7 @@ class Untidy(ValueError):
 class CleanText:
     """Column n as cn, or as sn in each block that its shortcut reads. DuckDB can scan it any number of times."""
 
-    path: Path
+    body: Body
     header: Header
     columns: Sequence[int]
     shortcuts: Sequence[Shortcut]
@@ -51,8 +50,8 @@ class CleanText:
     def _batches(self) -> Iterator[pa.RecordBatch]:
         ahead: deque[Future[list[pa.RecordBatch]]] = deque()
         with ThreadPoolExecutor(self.threads) as pool:
-            for number, block in enumerate(_blocks(self.path)):
-                ahead.append(pool.submit(self._split, block, header_rows=int(number == 0)))
+            for number, block in enumerate(_blocks(self.body)):
+                ahead.append(pool.submit(self._split, block, 0 if number else self.body.header_rows))
                 # Reading ahead builds up slowly, so that a query which wants a few rows costs one block.
                 if len(ahead) > min(number // 2, self.threads):
                     yield from ahead.popleft().result()
@@ -104,13 +103,13 @@ class _Block:
     is_ascii: bool
 
 
-def _blocks(path: Path) -> Iterator[_Block]:
+def _blocks(body: Body) -> Iterator[_Block]:
     """Whole lines. A cut inside a quoted value leaves its block improperly quoted."""
     stretch = limits.LINE_CHARACTERS // 2  # a line over the limit covers one of these entirely
-    with path.open("rb") as file:
-        file.seek(len(codecs.BOM_UTF8) if file.read(len(codecs.BOM_UTF8)) == codecs.BOM_UTF8 else 0)
-        while text := file.read(BLOCK_BYTES):
-            end = len(text) if len(text) < BLOCK_BYTES else _after_last_line(text, 0, len(text))
+    with body.path.open("rb") as file:
+        file.seek(body.start)
+        while text := file.read(min(BLOCK_BYTES, body.end - file.tell())):
+            end = len(text) if file.tell() == body.end else _after_last_line(text, 0, len(text))
             starts = range(0, len(text) - stretch + 1, stretch)
             if not end or not all(_after_last_line(text, start, start + stretch) for start in starts):
                 raise Untidy

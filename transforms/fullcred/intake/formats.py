@@ -134,6 +134,6 @@ def sources(file: File, mapping: Mapping, connection: Connection, scratch: Path)
         converted = sas_as_parquet(file.path, file.name, scratch, transport=transport, encoding=mapping.encoding)
         yield ParquetSource(file.name, converted, connection)
     elif encoding := detect_encoding(start) or mapping.encoding:
-        yield TextSource(file.name, file.path, encoding, mapping, connection)
+        yield TextSource(file.name, file.path, encoding, mapping, connection, scratch)
     elif ending in _UNREAD_DATA:
         raise DataError(f"{file.name} is damaged (it has NUL bytes), or in another format. Save it as CSV or xlsx.")

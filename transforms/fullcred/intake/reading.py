@@ -93,7 +93,7 @@ class _TableReader:
                     conventions = judge(self.connection, self.source.name, self.match, scan.query)
                 conventions.apply(self.connection)
                 quicker = self._direct(conventions) if self.large else None
-                return self._write(quicker or scan), [*conventions.notes, *self.match.ignored_columns()]
+                return self._write(quicker or scan), [*scan.notes, *conventions.notes, *self.match.ignored_columns()]
 
         scan = self.source.careful(self.match.header, self.match.needed_columns, self.scratch)
         with self._refusals_unquoted():

@@ -2,17 +2,21 @@
 
 import codecs
 import csv
+import shutil
+import uuid
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
 from fullcred.engine import Connection, first_row
 from fullcred.errors import DataError
 from fullcred.intake import limits
+from fullcred.intake.margins import DOS_END, find_body
 from fullcred.intake.source import Header, Scan, Shortcut
-from fullcred.intake.tidy import Row, not_data, tidy_scan
+from fullcred.intake.tidy import Row, notes_on, tidy_scan
 from fullcred.settings import Mapping
 
 _DELIMITERS = (",", ";", "\t", "|")
@@ -24,8 +28,6 @@ _MARKS = {
 }
 _UTF_8 = "utf-8-sig"
 _ESCAPED_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
-_DOS_END = "\x1a"  # some programs end a file with this
-_TAIL_BYTES, _FOOTER_LINES = 65_536, 10
 
 csv.field_size_limit(limits.LINE_CHARACTERS)
 
@@ -50,6 +52,7 @@ class TextSource:
     detected_encoding: str
     mapping: Mapping
     connection: Connection
+    scratch: Path
     unit: str = "line"
     _met_cp1252: bool = False
 
@@ -67,25 +70,32 @@ class TextSource:
                     yield Header(next(reader), number, delimiter)
 
     def direct(self, header: Header, columns: list[int], shortcuts: list[Shortcut]) -> Scan | None:
-        if self._encoding != _UTF_8 or header.row > 1 or self._ends_untidily(header):
+        if not self._in_utf_8 or not (body := find_body(self._in_utf_8, header)):
             return None
         from fullcred.intake.clean_text import CleanText  # Arrow is slow to import
 
         (threads,) = first_row(self.connection, "SELECT current_setting('threads')")
-        self.connection.register("clean_text", CleanText(self.path, header, columns, shortcuts, threads))
-        return Scan("FROM clean_text", shortcuts=[shortcut.column for shortcut in shortcuts])
+        self.connection.register("clean_text", CleanText(body, header, columns, shortcuts, threads))
+        return Scan("FROM clean_text", notes_on(body.passed_over), [shortcut.column for shortcut in shortcuts])
 
     def careful(self, header: Header, columns: list[int], scratch: Path) -> Scan:
         scan = tidy_scan(self, self._rows(header), header, columns, scratch)
         return Scan(scan.query, (*scan.notes, "read as cp1252")) if self._met_cp1252 else scan
 
-    def _ends_untidily(self, header: Header) -> bool:
-        """Notes and totals are mostly at the end, and are better seen now than after reading the whole file."""
-        with self.path.open("rb") as file:
-            file.seek(max(0, self.path.stat().st_size - _TAIL_BYTES))
-            lines = file.read().decode(errors="replace").strip().splitlines()[1:][-_FOOTER_LINES:]
-        rows = ([cell.strip('"') for cell in line.split(header.delimiter)] for line in lines)
-        return any(_DOS_END in cells[-1] or not_data(cells, header) for cells in rows if "".join(cells).strip())
+    @cached_property
+    def _in_utf_8(self) -> Path | None:
+        """The file or a copy, or None if the careful way has to say what is wrong with its encoding."""
+        if self._encoding == _UTF_8:
+            return self.path
+        copy = self.scratch / f"{uuid.uuid4().hex}.txt"
+        with (
+            suppress(UnicodeError),
+            self.path.open(encoding=self._encoding, newline="") as text,
+            copy.open("w", encoding="utf-8", newline="") as written,
+        ):
+            shutil.copyfileobj(text, written)
+            return copy
+        return None
 
     def _lines(self) -> Iterator[str]:
         """Bytes that are not UTF-8 are read as cp1252 one by one, since files joined together can hold both."""
@@ -100,7 +110,7 @@ class TextSource:
                         )
                     if not line.isascii() and (mended := line.translate(_ESCAPED_AS_CP1252)) != line:
                         line, self._met_cp1252 = mended, True
-                    yield line.rstrip(_DOS_END)
+                    yield line.rstrip(DOS_END)
             except UnicodeError:
                 raise DataError(
                     f"{self.name} is cut short, or is not in {self._encoding}. "

@@ -35,7 +35,11 @@ def tidy_scan(source: Source, rows: Iterable[Row], header: Header, columns: list
         f"quote = '\"', escape = '\"', new_line = '\\r\\n', hive_partitioning = false, "
         f"max_line_size = {5 * limits.LINE_CHARACTERS})"
     )
-    return Scan(query, tuple(f"passed over {what}: {count}" for what, count in passed_over.items()))
+    return Scan(query, notes_on(passed_over))
+
+
+def notes_on(passed_over: Counter[str]) -> tuple[str, ...]:
+    return tuple(f"passed over {what}: {count}" for what, count in passed_over.items())
 
 
 def _data_rows(source: Source, rows: Iterable[Row], header: Header, passed_over: Counter[str]) -> Iterator[Row]:
