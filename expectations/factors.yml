@@ -52,6 +52,30 @@ expectations:
 
   - type: expect_column_values_to_be_between
     kwargs:
+      column: missing_years
+      max_value: 0
+    meta:
+      check: missing_survey_year
+      severity: warn
+      expects: The years behind the factors follow one another, up to the release's year or the one before.
+      message: >-
+        Years with no usable survey experience since the first year behind the factors: {value:.0f}. Older years
+        stand in for them.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
+      column: shrunken_sponsors
+      max_value: 0
+    meta:
+      check: small_by_exclusion
+      severity: warn
+      expects: No sponsor is small only because some of its plans are excluded.
+      message: >-
+        Sponsors that count as small, but would be large with the revenue of their excluded plans: {value:.0f}. Their
+        losses go into the initial factor and not the excess one.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
       column: initial_less_excess
       min_value: 0
     meta:

@@ -42,6 +42,22 @@ def test_an_early_return_that_moves_everybodys_years_is_a_finding(job):
     assert not flagged(job.compute(year=2011), "thin_survey_year")
 
 
+def test_a_survey_more_than_a_year_behind_is_a_finding(job):
+    job.put("survey.csv", bids()), job.put("members.csv", member_years(2012, 2014))
+    assert not flagged(job.compute(year=2012), "missing_survey_year")
+    assert flagged(job.compute(year=2014), "missing_survey_year")[0]["observed"] == 2
+
+
+def test_a_sponsor_that_an_exclusion_makes_small_is_a_finding(job):
+    """Each plan has $15 million of revenue."""
+    job.put(
+        "survey.csv", bids(*((None, None, year, {"member_months": 150_000}) for year in (2011, 2012, 2013)), plans=2)
+    )
+    assert not flagged(job.compute(), "small_by_exclusion")
+    job.decide(*(f'action = "exclude"\nplan = "S7000-002"\nyear = {year}\nreason = "Late"' for year in (2010, 2011)))
+    assert flagged(job.compute(), "small_by_exclusion")[0]["observed"] == 1
+
+
 @pytest.mark.parametrize("utilization", [0, 105])
 def test_a_source_bids_own_utilization_is_tested(job, utilization):
     job.put("survey.csv", bids((0, 1, 2013, {"induced_utilization": utilization})))

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import polars as pl
 
 from fullcred.draft import Draft
-from fullcred.methods.experience import latest_years, sponsor_experience, supplemental_by_year
-from fullcred.methods.factors import indications, rbc_factors
+from fullcred.methods.experience import sponsor_experience, supplemental_by_year
+from fullcred.methods.factors import rbc_factors
 from fullcred.methods.guideline import guidelines
 from fullcred.methods.parameters import RbcBasis
 from fullcred.methods.readings import rbc_readings
 from fullcred.methods.scenarios import rbc_scenarios
 from fullcred.methods.tolerance import tolerance_table
 from fullcred.quality.decisions import Decision
-from fullcred.quality.profiles import about
+from fullcred.quality.profiles import about, factor_profile
 from fullcred.quality.review import judge
 from fullcred.quality.rulings import Rulings
 from fullcred.warehouse.members import loss_ratio_members
@@ -46,7 +46,7 @@ def results(warehouse: Warehouse, checked: Draft, decisions: Sequence[Decision])
     profiled = {"guidelines": guideline.with_columns(**about("segment", col("segment")), year=year)}
     if not checked["bid_years"].is_empty():
         tables |= _rbc_tables(checked["plans"], settings.rbc, year)
-        profiled["factors"] = _factor_profile(tables, settings.rbc, year)
+        profiled["factors"] = factor_profile(tables, settings.rbc, year)
 
     judged = judge(settings, **profiled)
     findings = pl.concat([checked["findings"], Rulings(judged.findings, ()).findings()])
@@ -100,25 +100,6 @@ def _rbc_tables(plans: pl.DataFrame, basis: RbcBasis, year: int) -> dict[str, pl
         "rbc_factors": rbc_factors(sponsors, supplemental, basis),
         "rbc_readings": rbc_readings(plans, unbounded, basis),
     }
-
-
-def _factor_profile(tables: dict[str, pl.DataFrame], basis: RbcBasis, year: int) -> pl.DataFrame:
-    small, large, supplemental = indications(tables["rbc_scenarios"], tables["sponsor_experience"], basis).values()
-    gap = None if small.value is None or large.value is None else small.value - large.value
-    recent = latest_years(tables["sponsor_experience"], basis)
-    shares = [
-        group.filter(year=each_year).height / group["sponsor"].n_unique()
-        for group in recent.partition_by("size")
-        for each_year in recent["year"].unique()
-    ]
-    return pl.DataFrame({"year": year}).with_columns(
-        **about("input", pl.lit("RBC factors")),
-        small_sponsors=small.sponsors,
-        large_sponsors=large.sponsors,
-        supplemental_sponsors=supplemental.sponsors,
-        thinnest_year=pl.lit(min(shares, default=None), pl.Float64),
-        initial_less_excess=pl.lit(gap, pl.Float64),
-    )
 
 
 def _checks(tested: pl.DataFrame, findings: pl.DataFrame) -> pl.DataFrame:

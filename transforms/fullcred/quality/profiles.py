@@ -5,9 +5,11 @@ from collections import defaultdict
 import polars as pl
 
 from fullcred.intake.staging import recipe
-from fullcred.methods.experience import BASIC_AMOUNTS, HAS_SUPPLEMENTAL, SUPPLEMENTAL_COSTS, source_bids
+from fullcred.methods.experience import BASIC_AMOUNTS, HAS_SUPPLEMENTAL, SUPPLEMENTAL_COSTS, latest_years, source_bids
+from fullcred.methods.factors import indications
 from fullcred.methods.frames import ratio, total
 from fullcred.methods.guideline import BID_LAG
+from fullcred.methods.parameters import RbcBasis
 from fullcred.settings import Settings
 from fullcred.warehouse.catalog import Loaded
 from fullcred.workspace import Workspace
@@ -157,3 +159,32 @@ def extract_profile(loaded: list[Loaded], workspace: Workspace) -> pl.DataFrame:
     schema = {"kind": pl.String, "year": pl.Int64, "files": pl.String} | dict.fromkeys(_FILE_TROUBLES, pl.Int64)
     as_of = col("year") - BID_LAG * (col("kind") == "survey")
     return pl.from_dicts(rows, schema=schema).with_columns(**about("input", col("kind")), as_of=as_of)
+
+
+def factor_profile(tables: dict[str, pl.DataFrame], basis: RbcBasis, year: int) -> pl.DataFrame:
+    small, large, supplemental = indications(tables["rbc_scenarios"], tables["sponsor_experience"], basis).values()
+    gap = None if small.value is None or large.value is None else small.value - large.value
+    recent = latest_years(tables["sponsor_experience"], basis)
+    years = recent["year"].unique().to_list()
+    shares = [
+        group.filter(year=each_year).height / group["sponsor"].n_unique()
+        for group in recent.partition_by("size")
+        for each_year in years
+    ]
+    return pl.DataFrame({"year": year}).with_columns(
+        **about("input", pl.lit("RBC factors")),
+        small_sponsors=small.sponsors,
+        large_sponsors=large.sponsors,
+        supplemental_sponsors=supplemental.sponsors,
+        thinnest_year=pl.lit(min(shares, default=None), pl.Float64),
+        missing_years=len(set(range(min(years, default=year), year)) - set(years)),
+        shrunken_sponsors=_shrunken_sponsors(recent, tables["plan_experience"], basis),
+        initial_less_excess=pl.lit(gap, pl.Float64),
+    )
+
+
+def _shrunken_sponsors(recent: pl.DataFrame, plans: pl.DataFrame, basis: RbcBasis) -> int:
+    """The small sponsors that the revenue of their excluded plans would make large."""
+    theirs = plans.join(recent.filter(size="small"), on=["sponsor", "year"], how="semi")
+    whole = theirs.group_by("sponsor").agg(revenue=total(col("basic_revenue")) / col("year").n_unique())
+    return whole.filter(col("revenue") >= basis.breakpoint).height
