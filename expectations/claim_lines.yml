@@ -119,6 +119,19 @@ expectations:
 
   - type: expect_column_values_to_be_between
     kwargs:
+      column: unsettled_total_dollars
+      max_value: 0
+    meta:
+      check: unsettled_claim_totals
+      severity: warn
+      unless: [no_claims]
+      expects: Where claim totals count once, none seems to be left on several lines.
+      message: >-
+        ${value:,.2f} is counted on lines that repeat one amount, but not on all of their claim's lines. If those are
+        claim totals they count several times: deliver each claim's last version only, with its total on one line.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
       column: blank_lines
       max_value: 0
     meta:

@@ -5,6 +5,7 @@ WITH doubts AS (
         sum(abs(amount) * doubtful::INTEGER) AS doubtful_dollars,
         sum(greatest(abs(amount) * repeated_amounts::INTEGER, abs(paid) * repeated_payments::INTEGER))
             FILTER (NOT count_once) AS repeated_total_dollars,
+        sum(amount * (standing - repeated_amounts)::INTEGER) FILTER (total_left_twice) AS unsettled_total_dollars,
         count(*) FILTER (unordered) AS unordered_adjustments,
         sum(abs(amount) * standing::INTEGER) FILTER (unplaced) AS unplaced_dollars
     FROM settled_line
@@ -51,6 +52,7 @@ SELECT
     coalesce(conflicting_dollars, 0) AS conflicting_dollars,
     coalesce(doubtful_dollars, 0) AS doubtful_dollars,
     coalesce(repeated_total_dollars, 0) AS repeated_total_dollars,
+    coalesce(abs(unsettled_total_dollars), 0) AS unsettled_total_dollars,
     coalesce(unordered_adjustments, 0) AS unordered_adjustments,
     coalesce(unplaced_dollars, 0) + coalesce(nameless_dollars, 0) AS unplaced_dollars,
     coalesce(twin_share, 0) AS twin_share,

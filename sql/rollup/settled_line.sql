@@ -18,7 +18,7 @@ WITH doubted AS (
         replaces AND count(*) OVER (PARTITION BY drug, claim_id, line, member_id, adjustment, standing > 0) > 1
             AS unordered,
         replaces AND (
-            maybe_billed_again OR min(member_id) OVER same_number <> max(member_id) OVER same_number
+            uncertain OR min(member_id) OVER same_number <> max(member_id) OVER same_number
             OR min(claim_id) OVER any_spelling <> max(claim_id) OVER any_spelling
             OR bool_or(line IS NULL) OVER any_spelling <> bool_and(line IS NULL) OVER any_spelling
         ) AS unplaced
@@ -48,11 +48,13 @@ spread AS (
         count(DISTINCT [paid]) OVER version = 1 AS only_payment,
         coalesce(min(line) OVER (PARTITION BY version, amount) = min(line) OVER claim, false) AS amount_on_first_line,
         coalesce(min(line) OVER (PARTITION BY version, paid) = min(line) OVER claim, false) AS paid_on_first_line,
+        min(service_date) OVER (PARTITION BY version, place) AS first_served,
+        min(nullif(amount, 0)) OVER billing = max(nullif(amount, 0)) OVER billing AS alone_in_billing,
         -- Without numbers, a reversal of the same amount shows how many lines one billing has.
         sum(standing) FILTER (adjustment = 'reversal') OVER (PARTITION BY claim, service_date, abs(amount))
             AS reversed_copies
     FROM entry
-    WINDOW claim AS (PARTITION BY claim), version AS (PARTITION BY version)
+    WINDOW claim AS (PARTITION BY claim), version AS (PARTITION BY version), billing AS (PARTITION BY version, paid_date)
 ),
 
 -- An amount is a total if it is alone on every line, or if each version of the claim has its amount on the first line.
@@ -67,22 +69,34 @@ compared AS (
             WHEN line IS NOT NULL OR standing = 0 THEN 0
             ELSE standing - greatest(standing // coalesce(reversed_copies, standing), 1)
         END::BIGINT AS beyond_first_copy,
-        dense_rank() OVER (PARTITION BY version, amount ORDER BY service_date, place) AS nth_amount,
-        dense_rank() OVER (PARTITION BY version, paid ORDER BY amount IS NULL, service_date, place) AS nth_payment
+        dense_rank() OVER (PARTITION BY version, amount ORDER BY first_served, place) AS nth_amount,
+        dense_rank() OVER (PARTITION BY version, paid ORDER BY amount IS NULL, first_served, place) AS nth_payment
     FROM spread
     WINDOW claim AS (PARTITION BY claim)
+),
+
+-- What reverses a total is one too, on however few lines.
+repeats AS (
+    SELECT
+        *,
+        CASE WHEN NOT bool_or(same_amount) OVER (PARTITION BY claim, abs(amount)) THEN 0
+            WHEN nth_amount = 1 THEN beyond_first_copy ELSE standing END AS repeated_amounts,
+        CASE WHEN NOT bool_or(same_paid) OVER (PARTITION BY claim, abs(paid)) THEN 0
+            WHEN nth_payment = 1 THEN beyond_first_copy ELSE standing END AS repeated_payments
+    FROM compared
 )
 
 SELECT
     layout, drug, member_id, service_date, allowed, paid, amount, copies, counted, standing, conflicting, count_once,
+    repeated_amounts, repeated_payments,
     -- Without line numbers, several adjustments may be one new version of a claim, or several.
     if(unordered AND line IS NULL, standing, doubtful) AS doubtful,
     coalesce(unordered AND line IS NOT NULL, false) AS unordered,
     coalesce(unplaced, false) AS unplaced,
-    -- What reverses a total is one too, on however few lines.
-    CASE WHEN NOT bool_or(same_amount) OVER (PARTITION BY claim, abs(amount)) THEN 0
-        WHEN nth_amount = 1 THEN beyond_first_copy ELSE standing END AS repeated_amounts,
-    CASE WHEN NOT bool_or(same_paid) OVER (PARTITION BY claim, abs(paid)) THEN 0
-        WHEN nth_payment = 1 THEN beyond_first_copy ELSE standing END AS repeated_payments
-FROM compared
+    -- Whatever the history, an amount that looks like a total should be left once at most.
+    count_once AND may_repeat AND bool_and(alone_in_billing) OVER same_size
+        AND min(line) OVER same_size < max(line) OVER same_size
+        AND sum(sign(amount) * (standing - repeated_amounts)) OVER same_size > 1 AS total_left_twice
+FROM repeats
+WINDOW same_size AS (PARTITION BY claim, abs(amount))
 QUALIFY service_date BETWEEN getvariable('first_day') AND getvariable('last_day')

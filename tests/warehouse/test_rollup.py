@@ -88,6 +88,7 @@ def test_a_later_return_to_a_segment_does_not_take_back_a_month(job):
 
 
 REPLACE, ONCE = 'adjustments = "replace"', "count_claim_total_once = true"
+APRIL, MAY, UNSETTLED = "2012-04-01", "2012-05-01", "unsettled_claim_totals"
 THRICE = [line(9000, number=number) for number in (1, 2, 3)]
 REPEATS = {
     "positive reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], "", 80, {}),
@@ -275,6 +276,48 @@ REPEATS = {
         {"conflicting_lines": 560},
     ),
     "claim total reversed on some lines": ([[*THRICE, *on_lines(3, 9000, "reversal")[1:]]], ONCE, 0, {}),
+    **{
+        f"billed again for another day, {settings or 'by default'}": (
+            [[line(100), line(100, "reversal"), line(100, day="2012-03-06")]],
+            settings,
+            100,
+            {},
+        )
+        for settings in ("", ONCE)
+    },
+    "a claim that grows and then shrinks": (
+        [[line(100), *on_lines(3, 300, "adjustment", paid=APRIL), *on_lines(2, 250, "adjustment", paid=MAY)]],
+        f"{ONCE}\n{REPLACE}",
+        250,
+        {},
+    ),
+    "a total beside a denied line": ([[*on_lines(2, 300), line(0, number=3)]], ONCE, 600, {UNSETTLED: 600}),
+    "a total billed again on other lines": (
+        [[*on_lines(3, 300, paid=APRIL), *on_lines(3, 300, "reversal", paid=MAY), *on_lines(3, 250, paid=MAY)[1:]]],
+        ONCE,
+        500,
+        {UNSETTLED: 500},
+    ),
+    "an original not yet paid": ([[line(100, paid="9999-12-31"), line(80, "adjustment", paid=MAY)]], REPLACE, 80, {}),
+    **{
+        f"replacement {doubt}": ([history], REPLACE, cost, {"unplaced_adjustments": at_stake})
+        for doubt, history, cost, at_stake in (
+            ("under a new claim id", [line(100), line(80, "adjustment", claim="C1A")], 180, 80),
+            ("before its original", [line(80, "adjustment", paid=APRIL), line(100, paid=MAY)], 180, 80),
+            (
+                "of one line or all",
+                [line(n, code, number="") for n, code in ((9, ""), (5, ""), (4, "adjustment"))],
+                4,
+                4,
+            ),
+            (
+                "or its original reversed",
+                [line(9), line(9, "adjustment", paid=APRIL), line(9, "reversal", paid=MAY)],
+                0,
+                9,
+            ),
+        )
+    },
     "replacement across years": ([[line(100)], [line(80, "adjustment", day="2013-01-02")]], REPLACE, 80, {}),
 }
 
@@ -285,7 +328,7 @@ def test_repeats_reversals_and_adjustments(job, case):
     job.configure(f"[claims]\n{settings}")
     findings = rolled(job, *files)["findings"]
     assert sum(allowed for _, allowed in job.members().values()) == cost
-    asked = ["conflicting_lines", "doubtful_repeats", "repeated_claim_totals", "unplaced_adjustments"]
+    asked = ["conflicting_lines", "doubtful_repeats", "repeated_claim_totals", "unplaced_adjustments", UNSETTLED]
     assert dict(findings.filter(pl.col("check").is_in(asked)).select("check", "observed").rows()) == doubts
 
 
