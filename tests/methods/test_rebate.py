@@ -214,7 +214,7 @@ def test_a_tie_that_passes_through_a_recurring_decimal_rounds_up():
 
 def test_a_minimum_holds_beside_a_table():
     rule = {"standard": 0.8, "table": [[100, 0.05]]}
-    assert owed(RebateRule(**rule), {"member_months": 2400})["rebate"].item() == 50_000
+    assert owed(RebateRule(**RebateRule(**rule).model_dump()), {"member_months": 2400})["rebate"].item() == 50_000
     assert owed(RebateRule(**rule, minimum=10_000), {})["rebate"].item() == 0
 
 

@@ -2,6 +2,7 @@ import pytest
 
 from fullcred.quality.decisions import sponsor_key
 from fullcred.release.blinding import Blinder
+from support import MEMBER_HEADER, member_years
 
 
 @pytest.mark.parametrize(
@@ -19,7 +20,12 @@ def test_a_name_is_hidden_however_it_is_joined_or_shortened(organization, writte
 
 
 def test_a_member_id_is_hidden_whatever_its_case_and_punctuation(job):
-    ids = ["884213:01", "XQ 448812", "1EG4TE5MK73"]
-    job.put("members.csv", "member_id,year,segment,months,allowed\n" + "".join(f"{id},2020,ma,12,5\n" for id in ids))
-    job.decide('action = "exclude"\nsegment = "ma"\nyear = 2020\nreason = "See 884213:01, XQ 448812 and 1eg4te5mk73."')
-    assert job.refresh().table("decisions")["reason"].item() == "See [a member], [a member] and [a member]."
+    ids = ["884213:01", "XQ 448812", "1EG4TE5MK73", "MBR-3f2504e0-4f89-11d3-9a0c-0305e82c3301", "_A12345", "dGhpcw9x=="]
+    job.put("members.csv", MEMBER_HEADER + "".join(f"{id},2020,ma,12,5\n" for id in ids))
+    job.decide(f'action = "exclude"\nsegment = "ma"\nyear = 2020\nreason = "See {", ".join(ids).lower()}."')
+    assert job.refresh().table("decisions")["reason"].item() == f"See {', '.join(['[a member]'] * 6)}."
+
+
+def test_segments_with_short_names_are_published(job):
+    job.put("ny.csv", member_years(2020, segment="NY")), job.put("nj.csv", member_years(2020, segment="NJ"))
+    assert job.refresh().table("credibility_guideline")["segment"].to_list() == ["NJ", "NY"]

@@ -53,7 +53,7 @@ def test_no_reading_of_the_factors_uses_a_year_after_the_release(job):
     assert tables["rbc_readings"]["initial_net"].head(2).to_list() == pytest.approx([0.02, 0.02])
 
 
-def test_hidden_files_supersede_nothing_and_a_lost_release_does_not_verify(job, cli):
+def test_hidden_files_supersede_nothing_and_a_lost_release_is_pointed_out(job, cli):
     job.put("members.csv", member_years(2019, 2020))
     job.refresh(year=2019)
     release = job.refresh()
@@ -63,7 +63,7 @@ def test_hidden_files_supersede_nothing_and_a_lost_release_does_not_verify(job, 
     assert pipeline.refresh(job.workspace) == (release, False)
     assert cli("verify", on=job).status == 0
     shutil.rmtree(release.folder)
-    assert cli("verify", on=job)[:2] == (1, "2019-r1: as published\n2020-r1: approved, but its folder is gone\n")
+    assert "2020-r1 was approved, but its folder is gone" in cli("verify", on=job).err
 
 
 def test_a_release_from_a_forgotten_later_year_is_pointed_out(job, cli, caplog):

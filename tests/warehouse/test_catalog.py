@@ -84,13 +84,26 @@ def test_a_corrected_survey_is_a_finding_for_the_year_of_its_experience(job, tmp
     assert not flagged(job.compute(year=2010), "changed_extract")
 
 
-def test_correcting_one_of_two_copies_stops_and_asks(job, tmp_path):
+@pytest.mark.parametrize("count", [700, 250])
+def test_correcting_one_of_two_copies_stops_and_asks(job, tmp_path, caplog, count):
     (outside := tmp_path / "members.csv").write_text(member_years(2020))
     job.compute(outside, job.put("members.csv", member_years(2020)))
-    job.put("members.csv", member_years(2020, count=700))
+    job.put("members.csv", member_years(2020, count=count))
     with pytest.raises(DataError, match=re.escape(f"also loaded from {outside}")):
         job.refresh()
-    assert job.refresh(on_loss="replace").table("credibility_by_year")["members"].to_list() == [700]
+    assert job.refresh(on_loss="replace").table("credibility_by_year")["members"].to_list() == [count]
+    assert f"Remove {outside}" in caplog.text
+
+
+def test_a_loaded_file_copied_over_another_stops_and_asks_unless_it_was_moved(job):
+    job.put("a.csv", member_years(2020))
+    other = job.put("b.csv", member_years(2020).replace("MEM", "NEW"))
+    job.compute()
+    job.put("a.csv", other.read_text())
+    with pytest.raises(DataError, match=r"a\.csv is now a copy of inbox/b\.csv"):
+        job.compute()
+    other.unlink()
+    assert job.compute()["credibility_by_year"]["members"].item() == 600
 
 
 def test_last_years_rows_stay_unasked_where_they_have_another_path(job, tmp_path):

@@ -130,8 +130,7 @@ def verify(
         say(f"{release.id}: {'; '.join(found) or 'as published'}")
         changed += [release.id] * bool(found)
     for name in [] if release_id else signing.signed_but_gone(workspace):
-        say(f"{name}: approved, but its folder is gone")
-        changed.append(name)
+        note(f"{name} was approved, but its folder is gone. Unless it was archived, restore it from a backup.")
     if changed:
         raise DataError(f"Not as published: {', '.join(changed)}. Restore from a backup.")
 

@@ -243,9 +243,9 @@ class RebateRule(Parameters):
 
     @property
     def credible_from(self) -> float:
-        if not self.table:
-            return self.minimum
-        return max(self.table[0][0], self.minimum if "minimum" in self.model_fields_set else 0)
+        """The default minimum is the coefficient's, and does not cut a table short."""
+        is_own = self.minimum != RebateRule.model_fields["minimum"].default
+        return max(self.table[0][0], self.minimum * is_own) if self.table else self.minimum
 
 
 class LifeWeights(Parameters):

@@ -13,7 +13,8 @@ from fullcred.settings import Settings
 _LETTERS = "bcdfghjklmnpqrstvwxz"  # no vowels or digits, so that an alias spells no word and resembles no id
 _LENGTHS = {"sponsor": 8, "contract": 8, "plan": 11, "value": 8}
 _PLAN = re.compile(r"((?<![A-Za-z0-9])[A-Za-z]\d{4}|(?<=[a-z])[EHRS]\d{4})(?:[-_ /]?(\d{3})(?:[-_ /]?(\d{3}))?)?(?!\d)")
-_RUN = re.compile(r"[^\W_]+")
+_TOKEN = re.compile(r"\w+(?:[-./]\w+)*")
+_PIECE = re.compile(r"[^\W_]+|\S")
 _LETTER_RUN = re.compile(r"[^\W\d_]+")
 _LEGAL_FORM = re.compile(r"(?i)(\W+(inc|incorporated|llc|ltd|co|corp|corporation|company))+\W*$")
 _WORD = re.compile(r"[A-Z][a-z]+(?=[A-Z])|[^\W\d_]+")  # ZephyrRx is two
@@ -24,7 +25,7 @@ _COMMON_WORDS = (
     | {"health", "healthcare", "care", "insurance", "life", "plan", "plans"}
     | {"drug", "prescription", "pharmacy", "medicare", "part"}
 )
-_SHORTEST_ID, _MOST_PARTS_OF_AN_ID = 3, 5
+_SHORTEST_ID, _LONGEST_ID = 3, 64
 _OPEN_CONSTANTS = ("year", "bid_year", "segment", "months", "benefit", "coverage", "esrd", "amounts", "weight")
 
 
@@ -33,10 +34,12 @@ def _whole(pattern: str) -> re.Pattern[str]:
 
 
 def _spans(text: str) -> Iterator[str]:
-    """Each stretch of a few words, with whatever stands between them: an id may have any punctuation."""
-    runs = list(_RUN.finditer(text))
-    for number, first in enumerate(runs):
-        yield from (text[first.start() : last.end()] for last in runs[number : number + _MOST_PARTS_OF_AN_ID])
+    """Whatever could be an id, which may have spaces or any punctuation in it."""
+    yield from _TOKEN.findall(text)
+    pieces = list(_PIECE.finditer(text))
+    for number, first in enumerate(pieces):
+        spans = (text[first.start() : last.end()] for last in pieces[number : number + _LONGEST_ID])
+        yield from (span for span in spans if len(span) <= _LONGEST_ID)
 
 
 class Blinder:

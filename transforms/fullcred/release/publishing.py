@@ -12,7 +12,7 @@ import polars as pl
 
 from fullcred import __version__, durable, resources
 from fullcred.draft import Draft, write_parquet
-from fullcred.engine import literal, parquet_scan
+from fullcred.engine import parquet_scan
 from fullcred.errors import DataError
 from fullcred.intake.extract import Part
 from fullcred.methods.guideline import BID_LAG
@@ -131,8 +131,8 @@ def _blinder(warehouse: Warehouse, draft: Draft) -> Blinder:
         if not any_members:
             return set()
         ids = f"SELECT DISTINCT lower(member_id) AS id FROM {parquet_scan(any_members, by_name=True)}"
-        query = f"{ids} WHERE id IN ({', '.join(literal(word) for word in words if word.isprintable())}, '')"
-        return {member for (member,) in warehouse.connection.sql(query).fetchall()}
+        warehouse.connection.register("word", pl.DataFrame({"id": list(words)}).to_arrow())
+        return set(warehouse.frame(f"{ids} WHERE id IN (FROM word)")["id"])
 
     loaded, staged = loaded_extracts(warehouse), warehouse.workspace.staged
     any_members = [

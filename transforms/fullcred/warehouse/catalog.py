@@ -78,7 +78,8 @@ def register(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLo
         successors = [arrived[path] for path in sorted(entry.paths & arrived.keys())]
         after[sha256] = replace(entry, paths=copies) if successors or copies or sha256 in delivered else entry
         if changed := [new for new in successors if not new.extract or new.extract.sha256 != sha256]:
-            overwritten.append(Overwrite(entry.extract, changed[0], tuple(sorted(copies)), sha256 in delivered))
+            twin = _loaded_twin(workspace, changed[0], before)
+            overwritten.append(Overwrite(entry.extract, changed[0], tuple(sorted(copies)), sha256 in delivered, twin))
     for sha256 in to_drop(overwritten, on_loss):
         del after[sha256]
 
@@ -100,6 +101,14 @@ def register(warehouse: Warehouse, deliveries: Sequence[Delivery], on_loss: OnLo
     _require_demo_apart(workspace, list(after.values()))
     if after != before:
         _save(warehouse, list(after.values()))
+
+
+def _loaded_twin(workspace: Workspace, delivery: Delivery, loaded: dict[str, Loaded]) -> str | None:
+    entry = loaded.get(delivery.extract.sha256) if delivery.extract else None
+    if entry is None:
+        return None
+    changed = entry.changed_paths(workspace)
+    return min((p for p in entry.paths if (file := workspace.root / p).exists() and file not in changed), default=None)
 
 
 def _stored_path(workspace: Workspace, path: Path) -> str:

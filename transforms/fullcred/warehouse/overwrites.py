@@ -11,6 +11,7 @@ from fullcred.intake.extract import Delivery, Extract
 log = logging.getLogger(__name__)
 
 OnLoss = Literal["ask", "replace", "add"]
+_STRAY_SHARE = 0.05
 
 
 class _Overlap(NamedTuple):
@@ -25,6 +26,7 @@ class Overwrite:
     new: Delivery
     copies: tuple[str, ...]  # other paths that the old content was loaded from, and this refresh was not given
     given_again: bool  # the old content came with this refresh, under another name
+    twin: str | None  # another path that still has the new content, and that it was loaded from before
 
     @property
     def name(self) -> str:
@@ -42,7 +44,9 @@ class Overwrite:
 
     @property
     def may_count_twice(self) -> bool:
-        return any(2 * has >= had for _, had, has in self.overlaps())
+        """A few stray rows of a neighbouring year are not enough."""
+        overlaps = self.overlaps()
+        return sum(each.has for each in overlaps) > _STRAY_SHARE * sum(each.had for each in overlaps)
 
     @property
     def stays_anyway(self) -> bool:
@@ -58,6 +62,8 @@ class Overwrite:
     def doubts(self) -> list[str]:
         if self.copies:
             return [f"{self.name} has changed, but what it held was also loaded from {self.copies[0]}, which has not."]
+        if self.twin:
+            return [f"{self.name} is now a copy of {self.twin}, which is already loaded."]
         return self.losses(below=0.5)
 
 
@@ -74,6 +80,8 @@ def to_drop(overwrites: Sequence[Overwrite], on_loss: OnLoss) -> list[str]:
         if each in replaced:
             for loss in each.losses(below=1):
                 log.warning("%s", loss)
+            for copy in each.copies:
+                log.warning("Remove %s, or a refresh of its folder will load the old rows beside the new.", copy)
         elif each.may_count_twice:
             log.warning(
                 "%s now counts beside what it held before. If it is a correction, remove any copy of the old file "
