@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from fullcred import pipeline
+from fullcred import pipeline, results
 from fullcred.release.comparing import compare
 from support import bids, member_years
 
@@ -44,6 +44,17 @@ def test_an_override_for_a_later_segment_leaves_earlier_years_alone(job):
     job.put("later.csv", member_years(2013, segment="newer"))
     job.decide('action = "override"\nsegment = "newer"\nguideline = 9000\nreason = "Needed"')
     assert job.refresh(year=2012) == first
+
+
+def test_a_new_check_that_passes_supersedes_nothing(job, monkeypatch):
+    job.put("members.csv", member_years(2012))
+    with monkeypatch.context() as before_the_check:
+        every = results._checks
+        before_the_check.setattr(results, "_checks", lambda *frames: every(*frames).filter(check="few_members"))
+        before_the_check.setattr(pipeline, "code_digest", lambda: "an earlier version")
+        first = job.refresh()
+    assert first.table("checks").height == 1
+    assert job.refresh() == first
 
 
 def test_no_reading_of_the_factors_uses_a_year_after_the_release(job):

@@ -112,11 +112,8 @@ def rbc(
         factors = Factors.model_construct(**{row["factor"]: row["recommended"] for row in rows})
         breakpoint, source = release.manifest["settings"]["rbc"]["breakpoint"], _source(release)
     else:
-        factors, breakpoint, source = (
-            workspace.settings.rbc.current,
-            workspace.settings.rbc.breakpoint,
-            _in_force(workspace),
-        )
+        basis = workspace.settings.rbc
+        factors, breakpoint, source = basis.current, basis.breakpoint, _in_force(workspace)
     with method_errors(UsageError):
         charge = rbc_charge(premium, claims, supplemental_premium, protection.value, factors, breakpoint)
     steps = {

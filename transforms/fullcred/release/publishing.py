@@ -90,12 +90,12 @@ def _warn_of_telling_names(segments: list[str], blinder: Blinder) -> None:
 
 
 def _says_the_same(previous: Release, tables: dict[str, pl.DataFrame], synthetic: bool, settings: Settings) -> bool:
-    """Counts of later years' rows, such as spans that start next January, are no reason to supersede a release."""
+    """Neither later years' rows, such as spans that start next January, nor a new check that passes supersedes it."""
 
     def substance(name: str, frame: pl.DataFrame) -> pl.DataFrame:
         if name == "reconciliation":
             return frame.filter(pl.col("year").fill_null(0) <= previous.year)
-        return frame.drop("tested") if name == "checks" else frame
+        return frame.filter(pl.col("flagged") > 0).drop("tested") if name == "checks" else frame
 
     before = previous.manifest
     return (
