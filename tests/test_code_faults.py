@@ -40,8 +40,8 @@ def job(job):
 @pytest.mark.parametrize(
     ("query", "right", "wrong", "told"),
     [
-        ("layouts/claims", "    service_date,", "    service_dat,", "service_dat"),
-        ("layouts/claims", "    member_id,", "    member_id::INTEGER AS member_id,", "ConversionException"),
+        ("layouts/eligibility", "    start_date,", "    start_dat,", "start_dat"),
+        ("layouts/eligibility", "    member_id,", "    member_id::INTEGER AS member_id,", "ConversionException"),
         ("rollup/**/member_segment", "row, member_id, custom", "row, member_id::INTEGER AS member_id, custom", "Conv"),
         ("rollup/**/member_segment", "'esrd_in_ma'", "'esrd_in_m'", "unknown variable esrd_in_m"),
         ("intake/values", "'day_first'", "'dayfirst'", "unknown variable dayfirst"),

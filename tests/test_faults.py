@@ -49,7 +49,7 @@ REFRESHING = {
     "after stage": ("fullcred.pipeline", "_stage_all", 1),
     "after registering": ("fullcred.warehouse.catalog", "register", 1),
     "after saving the catalog": ("fullcred.warehouse.catalog", "sweep_staged", 1),
-    "inside the roll-up's transaction": ("fullcred.warehouse.rollup", "_roll_up_year", 1),
+    "inside the roll-up's transaction": ("fullcred.warehouse.scopes", "roll_up_year", 1),
     "after load": ("fullcred.pipeline", "load", 1),
     "after check": ("fullcred.pipeline", "check", 1),
     "after compute": ("fullcred.pipeline", "compute", 1),
@@ -64,7 +64,7 @@ REBUILDING = {
     "with the new warehouse in place": ("fullcred.warehouse.store", "_build", 1),
 }
 REJECTING = {
-    "with the rejection written aside": ("fullcred.workspace.atomic", "_flush", 1),
+    "with the rejection written aside": ("fullcred.workspace.atomic", "flush", 1),
     "with the rejection in place": ("fullcred.workspace.atomic", "write_file", 1),
 }
 EXPORTING = {
@@ -185,13 +185,13 @@ def test_ctrl_c_during_a_query_ends_the_run_quietly(job, before_and_after):
     program = """
 import os, signal, threading
 from fullcred.cli import main
-from fullcred.warehouse import rollup
+from fullcred.warehouse import scopes
 def interrupted(warehouse, *_):
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     for _ in range(100):
         warehouse.connection.execute("CREATE OR REPLACE TEMP TABLE t AS SELECT sum(hash(i)) FROM range(100000000) t(i)")
 signal.signal(signal.SIGINT, signal.default_int_handler)
-rollup._roll_up_year = interrupted
+scopes.roll_up_year = interrupted
 main()
 """
     command = [sys.executable, "-c", program, "refresh", "--workspace", job.root]

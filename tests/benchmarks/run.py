@@ -92,7 +92,11 @@ def declared(bench, rule, more=""):
 def ledger(bench):
     """The headline: a payer's ledger, beside a script that keeps each claim's last version."""
     folder, rules = bench.data("ledger", LEDGER_MEMBERS), ("add", "replace", "replace_claim")
-    *earlier, _ = sorted(folder.glob("claims_*"))
+    added = {
+        "a file that reaches both years": folder / "claims_paid_202302.csv",
+        "one more monthly file": folder / "claims_paid_202312.csv",
+    }
+    others = sorted({*folder.glob("*.csv")} - {*added.values()})
     time.sleep(2)
     for _ in range(bench.runs):
         answer = bench.run("script", sys.executable, HERE / "peers.py", "ledger", folder)
@@ -102,11 +106,14 @@ def ledger(bench):
         assert math.isclose(float(answer), cv, rel_tol=1e-9), (answer, cv)
         bench.fullcred("with three studies", "refresh", folder, *declared(bench, "replace_claim", STUDIES), fresh=True)
         settings = declared(bench, "replace_claim")
-        bench.fullcred("all but one file", "refresh", *folder.glob("enrollment_*"), *earlier, *settings, fresh=True)
-        assert bench.fullcred("one more monthly file", "refresh", folder, *settings).startswith("Published")
+        bench.fullcred("all but two files", "refresh", *others, *settings, fresh=True)
+        for count, name in enumerate(added, 1):
+            files = [*others, *list(added.values())[:count]]
+            assert bench.fullcred(name, "refresh", *files, *settings).startswith("Published")
+        assert bench.published_cv() == cv
         assert bench.fullcred("ledger unchanged", "refresh", folder, *settings).startswith("Nothing has changed")
     print(f"The script and replace_claim give σ/μ = {cv:.9f}")
-    bench.report("script", "script", *rules, "one more monthly file", "ledger unchanged")
+    bench.report("script", "script", *rules, *added, "ledger unchanged")
     bench.report("replace_claim", "with three studies")
 
 

@@ -129,7 +129,7 @@ def test_a_date_format_outranks_the_look_of_a_date(read):
 
 
 def test_ctrl_c_is_not_taken_for_an_untidy_file(read, monkeypatch):
-    def interrupted(body):
+    def interrupted(*_, **__):
         yield signal.default_int_handler(signal.SIGINT, None)
 
     monkeypatch.setattr(arrow_csv, "_blocks", interrupted)

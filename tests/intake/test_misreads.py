@@ -18,6 +18,7 @@ import xlwt
 
 from fullcred.errors import DataError, UsageError
 from fullcred.intake import files
+from fullcred.intake.engine import ReadingEngine
 from fullcred.intake.layouts.registry import EXTRACT_LAYOUTS
 from fullcred.intake.reading import Unrecognised, read_file
 from fullcred.workspace.settings import Settings
@@ -31,7 +32,8 @@ def stage(tmp_path):
 
     def stage(content, name="file.csv", **settings):
         (path := tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_file(path, EXTRACT_LAYOUTS, Settings(**settings), tmp_path, tmp_path)
+        given = Settings(**settings)
+        return read_file(path, EXTRACT_LAYOUTS, given, tmp_path, tmp_path, ReadingEngine(given.run, tmp_path))
 
     return stage
 

@@ -1,5 +1,6 @@
 """The shortcuts give what the SQL readers give for each cell."""
 
+import random
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -13,8 +14,10 @@ from fullcred.intake.formats import arrow_csv
 from fullcred.intake.formats.text import TextSource
 from fullcred.intake.layouts.registry import LAYOUTS
 from fullcred.intake.parsing import shortcuts
+from fullcred.intake.parsing.usual_claims import UsualClaims
 from fullcred.intake.parsing.usual_forms import USUAL_FORMS
 from fullcred.intake.reading import read_frame
+from fullcred.intake.storing import Store
 from fullcred.workspace.settings import Settings
 
 CELLS = {
@@ -68,6 +71,29 @@ def test_an_odd_cell_in_a_late_block_is_read_as_the_careful_way_reads_it(read, m
     assert quickly == outcome(read, content)
 
 
+@pytest.mark.parametrize("constants", [{}, {"benefit": "drug", "adjustment": "reversal", "as_of": "2013-01-31"}])
+def test_plain_claims_are_staged_as_their_query_stages_them(read, monkeypatch, constants):
+    cells = {
+        "adjustment": ["original", "Reversal", "adjustment", ""],
+        "benefit": ["medical", "drug", ""],
+        "allowed": ["5.25", "-7", "0", "", "$1"],
+        "paid": ["4", "-4", ""],
+        "claim_status": ["PAID"] * 8 + ["denied", "pending", "", "unheard of"],
+        "claim_id": ["C0001", "007", ""],
+        "original_claim_id": ["C0000", ""],
+        "version": ["1", "2", ""],
+    }
+    rng = random.Random(1)
+    rows = [",".join(["A1234,2012-03-01", *map(rng.choice, cells.values())]) for _ in range(150)]
+    content = "\n".join([",".join(["member_id,service_date", *cells]), *rows])
+    monkeypatch.delattr(TextSource, "careful")
+    with monkeypatch.context() as patch:
+        patch.delattr(Store, "query")
+        without_sql = read(content, constants=constants)
+    monkeypatch.setattr(UsualClaims, "of", lambda *_: None)
+    assert without_sql.equals(read(content, constants=constants))
+
+
 @pytest.mark.parametrize(("threads", "most_remembered"), [(1, 1000), (3, 1000), (3, 20)])
 def test_each_row_keeps_its_own_values_as_more_are_met(tmp_path, monkeypatch, threads, most_remembered):
     monkeypatch.setattr(shortcuts, "_MOST_REMEMBERED", most_remembered)
@@ -108,3 +134,18 @@ def test_an_amount_read_as_a_float_is_exact_or_declined(amount):
         assert abs(amount) >= 10**8 - 1 or amount != amount.quantize(Decimal("1e-6"))
     else:
         assert found[0].as_py() == amount.quantize(Decimal("1e-6"), ROUND_HALF_UP)
+
+
+@pytest.mark.parametrize(
+    ("cells", "ids"),
+    [
+        (["C0001", "", "azAZ09"], ["C0001", None, "azAZ09"]),
+        (["", ""], [None, None]),
+        (["7", "0042"], ["7", "0042"]),
+        (["C0001", "NULL"], None),
+        *(([f"C000{beside_a_letter_or_digit}"], None) for beside_a_letter_or_digit in "/:@[`{é "),
+    ],
+)
+def test_an_id_is_taken_as_it_stands_or_declined(cells, ids):
+    found = USUAL_FORMS["id"](pa.array(["not in the slice", *cells])[1:])
+    assert (found and found.to_pylist()) == ids

@@ -57,6 +57,12 @@ HISTORIES = {
         9_016,
         {},
     ),
+    "claim total on an adjustment whose original never came": (
+        [on_lines(4, 90, "adjustment", paid=MAY)],
+        ONCE,
+        90,
+        {UNPLACED: 90},
+    ),
     "claim total across years": ([[line(9000), line(9000, number=2, day="2013-01-02")]], ONCE, 9_000, {}),
     "replacement": (
         [

@@ -126,6 +126,19 @@ def test_a_claims_payment_counts_once_on_a_line_that_has_an_amount(job):
     assert job.query("SELECT allowed, paid FROM member_year") == [(900, 800)]
 
 
+def test_a_partial_adjustment_is_in_doubt_where_only_allowed_or_only_paid_is_a_total(job):
+    job.configure('[claims]\nadjustments = "replace"\ncount_claim_total_once = true')
+    job.put("e.csv", SPANS + "A,2012-01-01,,medical,\n")
+    claims = {
+        "allowed": ["1,original,1000,300", "2,original,1000,500", "2,adjustment,1000,450"],
+        "paid": ["1,original,300,700", "2,original,500,700", "2,adjustment,450,700"],
+        "both": ["1,original,70,50", "2,original,70,50", "2,adjustment,70,50"],
+    }
+    rows = "".join(f"A,2012-01-05,{claim},{line}\n" for claim, lines in claims.items() for line in lines)
+    job.put("c.csv", "member_id,service_date,claim_id,line,adjustment,allowed,paid\n" + rows)
+    assert flagged(job.check(), "unplaced_adjustments")[0]["observed"] == 1000 + 450
+
+
 def test_a_sum_too_large_to_hold_stops(job):
     with pytest.raises(DataError, match="month add up to a trillion"):
         rolled(job, [line(999_999_999_999), line(999_999_999_999, claim="C2")])
@@ -221,6 +234,15 @@ def test_monthly_pooling_uses_paid_where_every_line_has_it(job):
     assert job.query(excess) == [(40_000, 5_000), (0, 0)]
     job.put("c.csv", "member_id,service_date,allowed,paid\n" + rows + "B,2012-03-01,5,\n")
     assert set(job.compute()["mlr_tolerance"]["claims_basis"]) == {"allowed"}
+
+
+def test_a_large_month_is_pooled_though_a_refund_leaves_the_year_small(job):
+    job.put("e.csv", SPANS + "A,2012-01-01,,medical,\nB,2012-01-01,,medical,\n")
+    rows = "A,2012-01-05,70000,5\nA,2012-02-05,-69000,5\nB,2012-01-05,5,65000\nB,2012-02-05,5,-64000\n"
+    job.put("c.csv", "member_id,service_date,allowed,paid\n" + rows)
+    job.check()
+    excess = "SELECT monthly_excess_allowed, monthly_excess_paid FROM member_year ORDER BY member_id"
+    assert job.query(excess) == [(10_000, 0), (0, 5_000)]
 
 
 def test_summaries_count_once_if_they_agree_and_stop_if_not(job):

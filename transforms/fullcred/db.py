@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
@@ -14,12 +14,20 @@ from fullcred import resources
 from fullcred.errors import BrokenQuery, DataError, UsageError, is_ctrl_c
 from fullcred.workspace.settings import Run
 
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 Connection = duckdb.DuckDBPyConnection
 
 _DUCKDB_SHARE = 0.5  # of the memory setting; polars, NumPy and the libraries have the rest
-_FEWEST_THREADS = 3  # with fewer, DuckDB groups in one large hash table, which is slower than several small ones
 _OLDEST_CLIENT = "v1.2.0"
 _MACHINE_FAULTS = (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.InterruptException)
+_STREAMED_FAULTS = {
+    "IO": duckdb.IOException,
+    "Out of Memory": duckdb.OutOfMemoryException,
+    "INTERRUPT": duckdb.InterruptException,
+    "Conversion": duckdb.ConversionException,
+}
 _MISWRITTEN = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
 _OVERFLOW = re.compile(r"(?i)overflow.*DECIMAL|DECIMAL\(18, ?6\).*out of range|Could not cast value .* to DECIMAL\(18")
 
@@ -34,10 +42,9 @@ def connect(run: Run, scratch: Path, database: Path | None = None) -> Connection
         "storage_compatibility_version": _OLDEST_CLIENT,
         "temp_directory": str(scratch / "spill"),
     }
+    config |= {"threads": run.threads} if run.threads else {}
     connection = duckdb.connect(database or ":memory:", config=config)
-    threads = run.threads or f"greatest(current_setting('threads'), {_FEWEST_THREADS})"
-    connection.execute(f"SET enable_progress_bar = false; SET TimeZone = 'UTC'; SET threads = {threads}")
-    return connection
+    return connection.execute("SET enable_progress_bar = false; SET GLOBAL TimeZone = 'UTC'")
 
 
 def literal(value: object) -> str:
@@ -72,10 +79,29 @@ def first_row(connection: Connection, query: str) -> tuple[Any, ...]:
     return tuple(connection.sql(query).fetchall()[0])
 
 
+@contextmanager
+def streamed(connection: Connection, query: str, rows: int) -> Iterator[tuple["pa.Schema", Iterator["pa.RecordBatch"]]]:
+    """A query's columns, and its result so many rows at a time."""
+
+    def batches() -> Iterator["pa.RecordBatch"]:
+        try:
+            yield from reader
+        except OSError as error:  # Arrow keeps only the words of DuckDB's error
+            kind = _STREAMED_FAULTS.get(str(error).partition(" Error")[0], duckdb.InvalidInputException)
+            raise kind(str(error)) from None
+
+    with connection.sql(query).to_arrow_reader(rows) as reader:
+        yield reader.schema, batches()
+
+
+def sql_text(name: str) -> str:
+    return (resources.folder("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
 @cache
 def sql(name: str, variables: tuple[str, ...] = ()) -> str:
     """A file of sql/, which may read only these variables: DuckDB would take a misspelt one for NULL."""
-    text = (resources.folder("sql") / f"{name}.sql").read_text(encoding="utf-8")
+    text = sql_text(name)
     if unknown := set(re.findall(r"(?i)getvariable\(\s*'([^']*)'", text)) - set(variables):
         raise BrokenQuery(name, f"it reads the unknown variable {min(unknown)}")
     return text

@@ -24,6 +24,7 @@ from fullcred.resources import code_digest, digest
 from fullcred.steps.load import load as load
 from fullcred.steps.load import nothing_loaded
 from fullcred.steps.stage import stage as stage
+from fullcred.steps.stage import staging
 from fullcred.warehouse import catalog, overwrites
 from fullcred.warehouse.mirror import mirror_releases
 from fullcred.warehouse.rebuilding import is_unused
@@ -126,16 +127,17 @@ def refresh(
     workspace: Workspace, paths: Sequence[Path] = (), year: int | None = None, on_overwrite: OverwritePolicy = "ask"
 ) -> Published:
     def load_and_publish(warehouse: Warehouse) -> Published:
+        loaded = {entry.extract.id for entry in catalog.loaded_extracts(warehouse)}
+        if any(delivery.extract and delivery.extract.id not in loaded for delivery in deliveries):
+            _import_later_steps(background)
         load(warehouse, deliveries, on_overwrite, _asked_for(found, on_overwrite))
         background.shutdown()  # waits, so that nothing meets a half-imported module
         return publish(warehouse, year)
 
     with machine_faults_explained(), _threads(1) as background:
         found = find(workspace, paths)
-        if found and not list_releases(workspace):
-            _import_later_steps(background)
         with nothing_loaded():
-            deliveries = _stage_all(workspace, found, lambda: _import_later_steps(background))
+            deliveries = _stage_all(workspace, found)
         published = with_warehouse(workspace, load_and_publish)
         if year is None and (newest := find_release(workspace)).year > published.release.year:
             log.warning(
@@ -187,11 +189,13 @@ def dry_run(workspace: Workspace, paths: Sequence[Path] = (), year: int | None =
     deliveries: list[Delivery] = []
     unreadable: list[tuple[str, str, str]] = []
     with machine_faults_explained():
-        for file in _with_progress(found := find(workspace, paths)):
-            try:
-                deliveries.append(stage(workspace, file))
-            except DataError as error:
-                unreadable.append(("unreadable_file", file.path.name, str(error)))
+        found = find(workspace, paths)
+        with staging(workspace) as stage_file:
+            for file in _with_progress(found):
+                try:
+                    deliveries.append(stage_file(file))
+                except DataError as error:
+                    unreadable.append(("unreadable_file", file.path.name, str(error)))
         return with_warehouse(workspace, write_report)
 
 
@@ -259,18 +263,19 @@ def _sign_offs(workspace: Workspace) -> dict[str, str]:
     return {release_id: state for release_id, state in states.items() if state != "unsigned"}
 
 
-def _stage_all(workspace: Workspace, found: list[Found], before_reading: Callable[[], object]) -> list[Delivery]:
+def _stage_all(workspace: Workspace, found: list[Found]) -> list[Delivery]:
     """A few files at a time. The deliveries are in the order of the files, and so is the first fault."""
-    with _threads(min(_FILES_AT_ONCE, workspace.settings.run.threads or _FILES_AT_ONCE)) as pool:
-        staging = [pool.submit(stage, workspace, file, before_reading) for file in found]
-        return [_delivery(future) for _, future in zip(_with_progress(found), staging, strict=True)]
+    at_once = min(_FILES_AT_ONCE, workspace.settings.run.threads or _FILES_AT_ONCE)
+    with staging(workspace) as stage_file, _threads(at_once) as pool:
+        futures = [pool.submit(stage_file, file) for file in found]
+        return [_delivery(future) for _, future in zip(_with_progress(found), futures, strict=True)]
 
 
-def _delivery(staging: Future[Delivery]) -> Delivery:
+def _delivery(future: Future[Delivery]) -> Delivery:
     """In short waits: a Ctrl-C that comes just as a wait begins is not noticed until that wait ends."""
-    while not wait([staging], timeout=0.2).done:
+    while not wait([future], timeout=0.2).done:
         pass
-    return staging.result()
+    return future.result()
 
 
 @contextmanager
@@ -293,6 +298,9 @@ def _with_progress(found: list[Found]) -> Iterator[Found]:
 
 
 def _import_later_steps(background: ThreadPoolExecutor) -> None:
-    """Their libraries take seconds, which can overlap with reading and rolling up. A fault is met again by the step."""
+    """Their libraries take seconds, during which the roll-up can run: unlike reading, it seldom needs Python's lock.
+
+    A fault is met again by the step.
+    """
     for name in ("fullcred.steps.check", "fullcred.steps.publish", "great_expectations"):
         background.submit(importlib.import_module, name)

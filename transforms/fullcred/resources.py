@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 _PACKAGE = Path(__file__).parent
-_BLOCK_BYTES = 8 << 20
 _SHIPPED_FOLDERS = ("dags", "sql", "expectations")
 
 
@@ -24,7 +23,7 @@ _STEPS = {
         "duckdb numpy openpyxl pyarrow pyreadstat xlrd",
     ),
     "load": _Code(
-        "steps/load.py warehouse intake/extract.py intake/layouts db.py sql/rollup sql/queries",
+        "steps/load.py warehouse intake db.py sql/rollup sql/queries",
         "duckdb polars pyarrow",
     ),
     "check": _Code(
@@ -47,12 +46,8 @@ def digest(*facts: object) -> str:
 
 
 def file_digest(path: Path) -> str:
-    """In large blocks: after each one this thread must win Python's lock back from the background imports."""
-    sha256, block = hashlib.sha256(), bytearray(min(path.stat().st_size + 1, _BLOCK_BYTES))
-    with path.open("rb", buffering=0) as file:
-        while size := file.readinto(block):
-            sha256.update(memoryview(block)[:size])
-    return sha256.hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache

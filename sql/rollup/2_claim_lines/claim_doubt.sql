@@ -1,5 +1,5 @@
 -- One row is a benefit and year, with the dollars on which its claims disagree with the settings or leave a doubt.
--- Reads claim_history, judged_line, conflicting_line, version and examined_claim.
+-- Reads claim_history, judged_line, conflicting_line, due_version and examined_claim.
 --
 -- An adjustment of 50% to 150% of its original, with no reversal, looks like a replacement. One under 50% looks like
 -- a difference. dropped_by_* is what each replacing rule would take off the total under the rule "add".
@@ -32,9 +32,9 @@ adjusted AS (
     SELECT
         claim,
         sum(counted) FILTER (adjustment = 'adjustment' AND NOT superseded)
-            / nullif(sum(counted) FILTER (adjustment IS NULL), 0) AS claim_ratio,
+            / nullif(sum(counted) FILTER (adjustment = 'original'), 0) AS claim_ratio,
         sum(counted) FILTER (is_on_unreversed_line AND adjustment = 'adjustment' AND NOT is_replaced)
-            / nullif(sum(counted) FILTER (is_on_unreversed_line AND adjustment IS NULL), 0) AS adjusted_lines_ratio
+            / nullif(sum(counted) FILTER (is_on_unreversed_line AND adjustment = 'original'), 0) AS adjusted_lines_ratio
     FROM judged_line
     WHERE is_adjusted AND outcome IS DISTINCT FROM 'repeated line'
     GROUP BY claim
@@ -69,7 +69,7 @@ of_lines AS (
             AND (line_ratio BETWEEN 0.5 AND 1.5 OR (NOT has_reversal AND claim_ratio BETWEEN 0.5 AND 1.5))
         ) AS replacement_dollars,
         sum(abs(counted)) FILTER (
-            outcome = 'replaced by an adjustment' AND adjustment IS NULL AND line_ratio <> 0 AND line_ratio < 0.5
+            outcome = 'replaced by an adjustment' AND adjustment = 'original' AND line_ratio <> 0 AND line_ratio < 0.5
         ) AS difference_dollars,
         sum(counted) FILTER (is_added AND is_replaced) AS dropped_by_replace,
         sum(counted) FILTER (is_added AND superseded) AS dropped_by_replace_claim
@@ -78,8 +78,11 @@ of_lines AS (
 ),
 
 of_other_billings AS (
-    SELECT year(service_date) AS year, drug, sum(amount) AS dropped_by_replace_claim
-    FROM version
+    SELECT
+        year(service_date) AS year,
+        drug,
+        sum(coalesce(if(count_once AND stands_alone, each_amount, NULL), amount)) AS dropped_by_replace_claim
+    FROM due_version
     ANTI JOIN examined_claim USING (claim)
     WHERE rule = 'add' AND outcome IS NULL AND superseded
     GROUP BY ALL

@@ -1,10 +1,10 @@
--- One row is a claim with a history, and what is unusual about it as a whole. Reads version.
+-- One row is a claim with a history, and what is unusual about it as a whole. Reads due_version.
 WITH coded AS (
     SELECT
         *,
-        adjustment IS NULL AS is_original,
-        adjustment IS NOT DISTINCT FROM 'reversal' AS reverses
-    FROM version
+        adjustment = 'original' AS is_original,
+        adjustment = 'reversal' AS reverses
+    FROM due_version
     WHERE rule IN ('add', 'replace', 'replace_claim')
 )
 
@@ -18,7 +18,7 @@ SELECT
     sum(amount) FILTER (turn = 1) AS first_dollars,
     sum(amount) FILTER (turn = last_turn AND NOT reverses) AS last_dollars,
     NOT bool_or(is_original AND has_id) AS lacks_original,
-    min(member_id) < max(member_id) AS changes_member,
+    bool_or(changes_member) AS changes_member,
     bool_or(numbering = 'none') AND bool_or(numbering <> 'none') AS partly_numbered,
     bool_and(is_original AND numbering = 'none' AND has_id) AND min(version) < max(version) AS has_uncoded_versions,
     -- Histories whose last version may not be the whole claim.

@@ -4,8 +4,8 @@ WITH counting AS (
     SELECT
         *,
         ltrim(claim_id, '0') AS bare_id,
-        adjustment IS NULL AS is_original,
-        adjustment IS NOT DISTINCT FROM 'reversal' AS reverses
+        adjustment = 'original' AS is_original,
+        adjustment = 'reversal' AS reverses
     FROM judged_line
     WHERE may_repeat AND outcome IS NULL AND has_id
 )

@@ -7,7 +7,7 @@ WITH dated AS (
         coalesce(as_of, file_as_of) AS delivered,
         (delivered < max(delivered) OVER (PARTITION BY member_id, month, medical)) IS true AS outdated
     FROM staged_member_month
-    WHERE allowed IS NOT NULL AND year(month) IN (FROM settled_year)
+    WHERE allowed IS NOT NULL AND year(month) BETWEEN getvariable('from_year') AND getvariable('to_year')
 ),
 
 numbered AS (

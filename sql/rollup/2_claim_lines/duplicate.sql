@@ -4,17 +4,15 @@
 -- that line is also reversed there, which is a rebill. Lines with no claim id all count.
 WITH marked AS (
     SELECT
-        id, file, as_of, claim_id, line,
+        id, file, as_of, study_bits, claim_id, line,
         (
             layout, claim, claim_id, member_id, line, service_date, paid_date, version, adjustment, allowed, paid,
             line_checksum
         ) AS content,
         -- Where there are no adjustment codes, a reversal is the same amount with a minus sign.
-        coalesce(
-            bool_or(adjustment = 'reversal') OVER same_line
-            OR (max(amount) OVER same_line > 0 AND max(amount) OVER same_line = -min(amount) OVER same_line),
-            false
-        ) AS reversed_there
+        bool_or(adjustment = 'reversal') OVER same_line
+            OR (max(amount) OVER same_line > 0 AND max(amount) OVER same_line = -min(amount) OVER same_line) IS true
+            AS reversed_there
     FROM examined_line
     WHERE may_repeat
     WINDOW same_line AS (PARTITION BY claim, member_id, line, file, as_of)
@@ -25,7 +23,7 @@ numbered AS (
         *,
         CASE
             WHEN claim_id IS NULL OR line IS NULL OR reversed_there
-                THEN row_number() OVER (PARTITION BY content, file, as_of ORDER BY id)
+                THEN row_number() OVER (PARTITION BY content, file, as_of ORDER BY study_bits, id)
             ELSE 1
         END AS nth,
         bool_or(reversed_there) OVER same > bool_and(reversed_there) OVER same AS reversed_in_some_files
@@ -33,7 +31,10 @@ numbered AS (
     WINDOW same AS (PARTITION BY content)
 ),
 
-compared AS (SELECT *, row_number() OVER (PARTITION BY content, nth ORDER BY id) > 1 AS is_copy FROM numbered)
+compared AS (
+    SELECT *, row_number() OVER (PARTITION BY content, nth ORDER BY file, as_of, study_bits, id) > 1 AS is_copy
+    FROM numbered
+)
 
 SELECT
     id,

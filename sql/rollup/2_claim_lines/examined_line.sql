@@ -1,22 +1,33 @@
 -- One row is a line of an examined claim, or a billing that is compared whole.
 -- Reads version, examined_claim and staged_claims.
-WITH examined AS (
-    SELECT * EXCLUDE (numbering, line_bits, outcome, last_turn, steps, stands_alone, may_hide_a_total)
+WITH examined AS NOT MATERIALIZED (
+    SELECT
+        * EXCLUDE (
+            numbering, line_bits, outcome, last_turn, steps, stands_alone, may_hide_a_total, changes_member,
+            changes_service, is_one_service
+        )
     FROM version
     JOIN examined_claim USING (claim)
     WHERE outcome IS NULL
 ),
 
-wanted AS (
+wanted AS MATERIALIZED (
     SELECT
         * EXCLUDE (id, lines, allowed, paid, amount, each_amount, each_paid, line_checksum),
         unnest(range(id, id + lines)) AS id
     FROM examined
     WHERE NOT compared_whole
+),
+
+-- Neighbouring lines are looked up several times as fast as single ones.
+nearby AS MATERIALIZED (
+    SELECT file::BIGINT * 1_000_000_000_000 + file_row_number AS id, line, allowed, paid
+    FROM staged_claims
+    WHERE id >> 3 IN (SELECT id >> 3 FROM wanted)
 )
 
 SELECT *, 'all' AS line FROM examined WHERE compared_whole
 UNION ALL BY NAME
 SELECT *, 1 AS lines, if(getvariable('use_paid'), paid, allowed) AS amount
-FROM (SELECT file::BIGINT * 1_000_000_000_000 + file_row_number AS id, line, allowed, paid FROM staged_claims)
+FROM nearby
 JOIN wanted USING (id)

@@ -2,6 +2,10 @@
 -- line number or total that may repeat. Every other claim costs what its one billing says. Reads billing.
 SELECT claim_key
 FROM billing
-WHERE claim_key IS NOT NULL
-GROUP BY claim_key
-HAVING count(*) > 1 OR bool_or(adjustment IS NOT NULL OR bit_count(line_bits) < lines OR may_hide_a_total)
+WHERE may_have_history
+QUALIFY claim_key = lag(claim_key) OVER (ORDER BY claim_key)  -- sorting millions of keys is quicker than grouping them
+UNION
+SELECT claim_key
+FROM billing
+WHERE may_have_history
+    AND (adjustment IS NOT NULL OR first_id IS NOT NULL OR bit_count(line_bits) < lines OR may_hide_a_total)

@@ -5,7 +5,7 @@
 -- each of its versions has a single amount. A total then counts on one line only, the first by date of service.
 WITH figure AS (
     SELECT
-        id, turn, line, adjustment, service_date,
+        id, tie_break, turn, line, adjustment, service_date,
         (claim, member_id, count_once, measure) AS figures,
         measure, dollars,
         lpad(line, 20, '0') AS place,
@@ -28,8 +28,8 @@ spread AS (
         ) AS may_be_total,
         -- Without line numbers, a reversal of the same amount shows how many lines one billing has.
         nullif(count(*) FILTER (adjustment = 'reversal') OVER same_size, 0) AS reversed_lines,
-        row_number() OVER (PARTITION BY figures, adjustment, dollars, line, unnumbered_version ORDER BY turn, id) - 1
-            AS copy,
+        row_number() OVER (PARTITION BY figures, adjustment, dollars, line, unnumbered_version ORDER BY turn, tie_break)
+            - 1 AS copy,
         dollars <> 0 AND reversed_lines IS NULL
             AND min(nullif(dollars, 0)) OVER same_turn = max(nullif(dollars, 0)) OVER same_turn AS alone_in_its_version
     FROM figure
@@ -40,7 +40,7 @@ judged AS (
     SELECT
         *,
         bool_and(may_be_total) OVER (PARTITION BY figures) AS holds_totals,
-        row_number() OVER (same_billing ORDER BY is_blank, service_date, place, id) > 1 AS is_repeat,
+        row_number() OVER (same_billing ORDER BY is_blank, service_date, place, tie_break) > 1 AS is_repeat,
         count(*) OVER same_billing > 1 AS is_on_several_lines
     FROM spread
     WINDOW same_billing AS (

@@ -31,7 +31,7 @@ history AS (
         bool_or(reversal_stands) IS true AS is_reversed,
         count_if(is_original) AS originals,
         count_if(replaces) AS replacements,
-        min(id) FILTER (replaces) AS first_replacement,
+        min(tie_break) FILTER (replaces) AS first_replacement,
         (min(amount) FILTER (replaces) < max(amount) FILTER (replaces)) IS true
             OR min(turn) FILTER (replaces) < max(turn) FILTER (replaces) AS compete,
         bool_or(reverses_either) AS may_reverse_either,
@@ -49,12 +49,14 @@ SELECT
     reversal_stands IS NOT true AND (
         NOT is_current
         -- A copy of the adjustment, which passed for a rebill because the original was reversed.
-        OR (replaces AND id > first_replacement AND has_number AND NOT (holds_totals OR compete OR is_reversed))
+        OR (replaces AND tie_break IS DISTINCT FROM first_replacement AND has_number
+            AND NOT (holds_totals OR compete OR is_reversed))
     ) AS is_replaced,
     NOT has_reversal AS is_on_unreversed_line,
     replaces AND compete AS competes,
     replaces AND (
-        may_reverse_either OR may_be_a_late_copy OR (may_be_rebilled AND has_number AND NOT holds_totals)
+        may_reverse_either OR may_be_a_late_copy OR paid_may_be_wrong
+        OR (may_be_rebilled AND has_number AND NOT holds_totals)
         -- One adjustment without a line number may be meant for one of several lines.
         OR (NOT has_number AND NOT count_once AND replacements = 1 AND originals > 1)
         -- The adjustment's date of service is none of the refills'.

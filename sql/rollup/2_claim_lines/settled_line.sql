@@ -1,5 +1,5 @@
--- One row is a line, or a billing's lines together, with its outcome: blank if it counts. Every staged line is here
--- once. Reads billing, history_key, version, examined_claim and judged_line.
+-- One row is a line, or a billing's lines together, with its outcome: blank if it counts. Every staged line of the
+-- years being settled is here once. Reads billing, history_key, version, examined_claim and judged_line.
 --
 -- Where a claim's total repeats on its lines and is to count once, lines, amount and paid are without the repeats.
 -- repeated_dollars is what was dropped so, or else what may be such repeats.
@@ -14,7 +14,7 @@ WITH every_line AS (
         false AS repeats_amount,
         false AS repeats_paid
     FROM billing
-    ANTI JOIN history_key USING (claim_key)
+    ANTI JOIN history_key ON history_key.claim_key = if(may_have_history, billing.claim_key, NULL)
     UNION ALL
     -- A version that needed no comparing.
     SELECT
@@ -27,7 +27,7 @@ WITH every_line AS (
     SELECT
         layout, file, drug, claim_key, has_id, member_id, service_date, paid_date, study_bits, overpaid, count_once,
         lines, amount, paid, each_amount, each_paid, outcome, claim_has_amount,
-        may_hold_totals, repeats_amount IS true, repeats_paid IS true
+        may_hold_totals AND may_repeat_a_total, repeats_amount IS true, repeats_paid IS true
     FROM judged_line
 ),
 
@@ -41,6 +41,7 @@ repeats AS (
             AS repeated_amount,
         CASE WHEN repeats_paid THEN paid WHEN is_whole_claim THEN paid - each_paid END::DECIMAL(18, 6) AS repeated_paid
     FROM every_line
+    WHERE service_date BETWEEN make_date(getvariable('from_year'), 1, 1) AND make_date(getvariable('to_year'), 12, 31)
 )
 
 -- The types are narrow because this table has millions of rows.

@@ -1,28 +1,42 @@
--- One row is an entry of an adjusted claim, and where it stands against the last adjustment of its line.
--- Reads distinct_line and repeated_total.
+-- One row is an entry of a claim that is not simply adjusted once, and where it stands against the last adjustment of
+-- its line. Reads distinct_line and repeated_total.
 --
 -- The entries of one line share line_key and refill: originals with one line number and different dates of service are
 -- different lines. Where each line holds the claim's total, the whole claim is one line.
 WITH entry AS MATERIALIZED (
     SELECT
-        id, claim, member_id, line, service_date, turn, is_dated, amount, count_once,
+        id, tie_break, claim, member_id, line, service_date, turn, is_dated, amount, count_once,
         count_once AND repeats_amount IS true AS is_repeat,
-        adjustment IS NULL AS is_original,
-        adjustment IS NOT DISTINCT FROM 'adjustment' AS adjusts,
-        adjustment IS NOT DISTINCT FROM 'reversal' AS reverses
+        CASE WHEN paid IS NOT NULL THEN count_once AND repeats_paid IS true END AS is_paid_repeat,
+        adjustment = 'original' AS is_original,
+        adjustment = 'adjustment' AS adjusts,
+        adjustment = 'reversal' AS reverses
     FROM distinct_line
     LEFT JOIN repeated_total USING (id)
-    WHERE is_adjusted
+    WHERE is_adjusted AND once_adjusted_lines IS NULL
+),
+
+totals AS (
+    SELECT
+        claim,
+        bool_or(is_repeat) AS holds_totals,
+        -- Paid amounts are replaced along with the costs, which is wrong if only one of the two is a total.
+        holds_totals <> bool_or(is_paid_repeat) AND count(DISTINCT line) FILTER (adjusts) < count(DISTINCT line)
+            AS paid_may_be_wrong
+    FROM entry
+    WHERE count_once
+    GROUP BY claim
 ),
 
 numbered AS (
     SELECT
-        entry.* EXCLUDE (line),
+        entry.* EXCLUDE (line, is_paid_repeat),
         line IS NOT NULL AS has_number,
-        totals.claim IS NOT NULL AS holds_totals,
-        if(holds_totals OR line IS NULL, '', line) AS line
+        totals.holds_totals IS true AS holds_totals,
+        paid_may_be_wrong,
+        if(totals.holds_totals OR line IS NULL, '', line) AS line
     FROM entry
-    LEFT JOIN (SELECT DISTINCT claim FROM entry WHERE is_repeat) AS totals ON totals.claim = entry.claim
+    LEFT JOIN totals USING (claim)
 ),
 
 number AS (

@@ -5,23 +5,41 @@
 -- adjustment or reversal last. On a claim's first day, originals come before whatever changes them.
 -- Under replace_claim only the last version stands, less its reversals. A claim in files with different rules takes
 -- the one that replaces most.
-WITH involved AS MATERIALIZED (FROM billing SEMI JOIN history_key USING (claim_key)),
+WITH involved AS MATERIALIZED (
+    SELECT
+        file::BIGINT * 1_000_000_000_000 + first_row AS id,
+        * EXCLUDE (first_row, may_have_history) REPLACE (
+            coalesce(first_id, claim_id) AS first_id,
+            coalesce(steps, 0) AS steps,
+            (['none', 'plain', 'other']::ENUM('none', 'plain', 'other')[])[numbering + 1] AS numbering,
+            coalesce(adjustment, if(steps > 0, 'adjustment', 'original'))::ENUM('original', 'adjustment', 'reversal')
+                AS adjustment
+        )
+    FROM billing
+    SEMI JOIN history_key USING (claim_key)
+    WHERE may_have_history
+),
 
 same_claim AS (
-    SELECT claim_key, drug, first_id, min(id) AS claim, count(version) = count(*) AS has_version_numbers
+    SELECT
+        claim_key, drug, first_id,
+        min(id) AS claim,
+        count(version) = count(*) AS has_version_numbers,
+        min(member_id) < max(member_id) AS changes_member,
+        changes_member OR min(service_date) < max(service_date) AS changes_service
     FROM involved
-    GROUP BY ALL
+    GROUP BY claim_key, drug, first_id
 ),
 
 timed AS (
     SELECT
-        id, claim, rule, steps, set_aside, adjustment, has_id,
+        id, claim, rule, steps, set_aside, adjustment, has_id, changes_member, changes_service,
         if(has_version_numbers, steps, 0) AS id_in_chain,  -- the numbers may begin again under a new id
         amount IS NOT NULL AS has_amount,
         CASE
             WHEN has_version_numbers THEN version
             WHEN paid_date IS NOT NULL THEN paid_date - DATE '1970-01-01'
-            ELSE if(adjustment IS NULL, '-infinity', 'infinity')::DOUBLE
+            ELSE if(adjustment = 'original', '-infinity', 'infinity')::DOUBLE
         END AS moment
     FROM involved
     JOIN same_claim ON same_claim.claim_key = involved.claim_key AND same_claim.drug = involved.drug
@@ -32,7 +50,7 @@ ranked AS MATERIALIZED (
     SELECT
         *,
         dense_rank() OVER (
-            PARTITION BY claim ORDER BY id_in_chain, moment, steps, adjustment IS NOT NULL AND moment = first_moment
+            PARTITION BY claim ORDER BY id_in_chain, moment, steps, adjustment <> 'original' AND moment = first_moment
         )::INTEGER AS turn
     FROM timed
     JOIN (SELECT claim, min(moment) AS first_moment FROM timed GROUP BY claim) USING (claim)
@@ -50,9 +68,9 @@ last AS (
 
 judged AS MATERIALIZED (
     SELECT
-        id, claim, turn, last_turn, claim_rule, claim_has_amount,
+        id, claim, turn, last_turn, claim_rule, claim_has_amount, changes_member, changes_service,
         isfinite(moment) AS is_dated,
-        has_id AND (turn < last_turn OR adjustment IS NOT DISTINCT FROM 'reversal') AS superseded,
+        has_id AND (turn < last_turn OR adjustment = 'reversal') AS superseded,
         coalesce(set_aside, CASE WHEN claim_rule = 'replace_claim' AND superseded THEN 'replaced or voided' END)
             AS outcome
     FROM ranked

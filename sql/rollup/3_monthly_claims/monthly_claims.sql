@@ -7,6 +7,6 @@ FROM settled_line
 WHERE outcome IS NULL
     AND service_date BETWEEN make_date(getvariable('year'), 1, 1) AND make_date(getvariable('year'), 12, 31)
 UNION ALL BY NAME
-SELECT month(month) AS month, member_id, layout, drug, 1 AS lines, allowed AS amount, paid, premium
+SELECT month(month) AS month, member_id, layout, drug, 1 AS lines, allowed AS amount, paid
 FROM costed_month
 WHERE outcome IS NULL AND year(month) = getvariable('year')

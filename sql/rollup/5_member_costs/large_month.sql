@@ -1,13 +1,23 @@
 -- One row is a month's claims, for only the members who could have a month above the pooling point.
+-- No month can cost more than the year would without its negative amounts.
 -- Reads member_cost, enrollment and monthly_claims.
-WITH candidate AS (
+WITH part AS (
+    SELECT enrollment_row, amount, paid FROM member_cost
+    UNION ALL
+    SELECT enrollment.rowid, -least(amount, 0), -least(paid, 0)
+    FROM monthly_claims
+    JOIN enrollment USING (member_id)
+    WHERE amount < 0 OR paid < 0
+),
+
+candidate AS (
     SELECT rowid AS enrollment_row, member_id
     FROM enrollment
     WHERE rowid IN (
         SELECT enrollment_row
-        FROM member_cost
+        FROM part
         GROUP BY enrollment_row
-        HAVING sum(most_in_a_month) > getvariable('pooling_point') - 1
+        HAVING greatest(sum(amount), sum(paid)) > getvariable('pooling_point') - 1
     )
 )
 

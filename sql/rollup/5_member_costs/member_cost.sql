@@ -4,7 +4,7 @@ WITH matched AS (
     SELECT
         enrollment.rowid AS enrollment_row,
         CASE WHEN enrollment.member_id IS NULL THEN monthly_claims.member_id END AS unenrolled_id,
-        layout, drug, amount, paid, premium,
+        layout, drug, amount, paid,
         if(amount IS NULL, 0, lines) AS lines,
         1 << (month::INTEGER - 1) AS month_bit,
         month_bit & if(drug, drug_months_bits, medical_months_bits) <> 0 AS covered,
@@ -18,8 +18,6 @@ SELECT
     bit_or(month_bit) AS months_bits,
     sum(lines)::BIGINT AS lines,
     sum(amount) AS amount,
-    sum(paid) AS paid,
-    sum(premium) AS premium,
-    sum(greatest(amount::DOUBLE, paid::DOUBLE, 0)) AS most_in_a_month
+    sum(paid) AS paid
 FROM matched
 GROUP BY ALL

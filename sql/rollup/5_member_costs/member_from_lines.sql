@@ -1,10 +1,19 @@
 -- One row is a member-year in one segment, built from claims.
--- Reads member_segment, member_cost, large_month and benefit_total.
+-- Reads member_segment, member_cost, large_month, costed_month and benefit_total.
 WITH cost AS (
-    SELECT enrollment_row, segment, sum(amount) AS amount, sum(paid) AS paid, sum(premium) AS premium
+    SELECT enrollment_row, segment, sum(amount) AS amount, sum(paid) AS paid
     FROM member_segment
     JOIN member_cost USING (enrollment_row)
     WHERE months_bits & if(drug, drug_bits, medical_bits) <> 0
+    GROUP BY ALL
+),
+
+premium AS (
+    SELECT enrollment_row, member_segment.segment, sum(premium) AS premium
+    FROM member_segment
+    JOIN costed_month USING (member_id)
+    WHERE outcome IS NULL AND year(month) = getvariable('year')
+        AND (1 << (month(month)::INTEGER - 1)) & if(drug, drug_bits, medical_bits) <> 0
     GROUP BY ALL
 ),
 
@@ -41,11 +50,11 @@ SELECT
     coalesce(cost.amount, 0) AS allowed,
     CASE WHEN (medical_bits = 0 OR medical_paid) AND (drug_bits = 0 OR drug_paid) THEN coalesce(cost.paid, 0) END
         AS paid,
-    CASE WHEN (medical_bits = 0 OR medical_premium) AND (drug_bits = 0 OR drug_premium) THEN cost.premium END
-        AS premium,
+    CASE WHEN (medical_bits = 0 OR medical_premium) AND (drug_bits = 0 OR drug_premium) THEN premium END AS premium,
     coalesce(excess.amount, 0) AS monthly_excess_allowed,
     coalesce(excess.paid, 0) AS monthly_excess_paid
 FROM member_segment
 CROSS JOIN given
 LEFT JOIN cost USING (enrollment_row, segment)
+LEFT JOIN premium USING (enrollment_row, segment)
 LEFT JOIN excess USING (enrollment_row, segment)

@@ -53,7 +53,7 @@ SELECT
 FROM covered
 LEFT JOIN benefit_total USING (drug)
 LEFT JOIN (FROM claim_doubt WHERE year = getvariable('year')) USING (drug)
-LEFT JOIN (FROM file_overlap WHERE year = getvariable('year')) USING (drug)
+LEFT JOIN file_overlap USING (drug)
 LEFT JOIN snapshots USING (drug)
 LEFT JOIN lost_zeros USING (drug)
 CROSS JOIN lookalikes

@@ -231,12 +231,9 @@ def _announce(published: "Published") -> None:
     release, is_new = published
     label = " (synthetic data)" if release.manifest["synthetic"] else ""
     if is_new:
-        from fullcred.quality.rulings import KEPT
+        from fullcred.report.evidence import standing
 
-        findings = release.table("findings")
-        standing = findings.filter(findings["effect"] != KEPT)
-        left_out = standing.filter(severity="exclude").select("subject", "year").n_unique()
-        warnings = standing.filter(severity="warn").height
+        left_out, warnings = standing(release.table("findings"))
         say(f"Published {release.id}{label}. Exclusions: {left_out:,}. Warnings: {warnings:,}.")
         note_if_nothing_is_usable(release)
     else:

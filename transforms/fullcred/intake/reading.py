@@ -2,14 +2,14 @@
 
 import shlex
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from fullcred import db
 from fullcred.errors import DataError
+from fullcred.intake.engine import ReadingEngine
 from fullcred.intake.extract import Part
 from fullcred.intake.folders import is_companion, is_marker, partition_of
 from fullcred.intake.formats.archives import File, Unpacker
@@ -30,12 +30,11 @@ from fullcred.intake.layouts.recognition import (
     year_in,
 )
 from fullcred.intake.layouts.study_fields import refuse_groups_by_member, with_study_fields
-from fullcred.intake.parsing.conventions import Conventions
 from fullcred.intake.parsing.values import Unreadable
 from fullcred.intake.table_reader import TableReader
 from fullcred.resources import digest, file_digest
 from fullcred.workspace.mapping import Mapping
-from fullcred.workspace.settings import Run, Settings
+from fullcred.workspace.settings import Settings
 
 if TYPE_CHECKING:
     import polars as pl
@@ -69,17 +68,12 @@ class _Miss(NamedTuple):
         )
 
 
-@contextmanager
-def reading_connection(run: Run, scratch: Path) -> Iterator[db.Connection]:
-    with db.connect(run, scratch) as connection:
-        connection.execute(db.sql("intake/values", Conventions._fields))
-        yield connection
-
-
-def read_file(path: Path, layouts: Sequence[Layout], settings: Settings, scratch: Path, output: Path) -> Contents:
-    """Write each recognised table of a file to a Parquet file in `output`."""
+def read_file(
+    path: Path, layouts: Sequence[Layout], settings: Settings, scratch: Path, output: Path, engine: ReadingEngine
+) -> Contents:
+    """Write each recognised table of a file to a Parquet file in `output`. Any billings are left in `scratch`."""
     layouts = [with_study_fields(layout, settings.study) for layout in layouts]
-    with reading_connection(settings.run, scratch) as connection:
+    with engine.connect() as connection:
         reader = _FileReader(connection, path, layouts, settings, scratch, output)
         for file in Unpacker(File(path, (path.name,)), scratch).files():
             for entry, mapping in enumerate(mappings_for([path.as_posix(), *file.names[1:]], settings.layout)):
@@ -176,10 +170,10 @@ def read_frame(path: Path, layout: Layout, settings: Settings) -> tuple["pl.Data
         validate(mapping)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        contents = read_file(path, [layout], settings, scratch, scratch)
+        engine = ReadingEngine(settings.run, scratch)
+        contents = read_file(path, [layout], settings, scratch, scratch, engine)
         if not any(part.rows for part in contents.parts):
             raise DataError(f"{path.name} has a header and no rows.")
-        with db.connect(settings.run, scratch) as connection:
-            connection.execute("SET preserve_insertion_order = true")
+        with engine.connect() as connection:
             files = [scratch / part.parquet for part in contents.parts]
             return connection.sql(staged_rows(layout.kind, files)).pl(), contents.notes

@@ -11,6 +11,7 @@ from fullcred.db import sql
 from fullcred.errors import DataError
 from fullcred.intake.extract import FILTERED_OUT, Part, Tally
 from fullcred.intake.formats.source import Scan, Source
+from fullcred.intake.indexes import unfiled_billings
 from fullcred.intake.layouts.fields import DEMO_COLUMN, EXTRA, UNREADABLE, header_key
 from fullcred.intake.layouts.ignored import ignored_columns, notable_columns, note_on_ignored
 from fullcred.intake.layouts.kinds import KINDS, as_kind, staged_rows
@@ -22,8 +23,6 @@ log = logging.getLogger(__name__)
 
 _SAMPLE_ROWS = 2000
 _FAULTS_LISTED = 10
-# Trying a dictionary on every id would double the time that writing takes.
-_PARQUET = "FORMAT parquet, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 512, WRITE_BLOOM_FILTER false, USE_TMP_FILE false"
 
 
 @dataclass(frozen=True)
@@ -82,9 +81,7 @@ class TableReader:
 
     def _write(self, scan: Scan, conventions: Conventions) -> tuple[Part, list[str]]:
         layout = self.match.layout
-        kept = self._rows(scan, row_filter(self.match, strict=True), strict=True)
-        columns = ", ".join(f'"{name}"' for name in self._filled_columns(scan))
-        self.connection.execute(f"COPY (SELECT {columns} FROM ({kept})) TO {db.literal(self.parquet)} ({_PARQUET})")
+        self._store(scan, conventions)
         tallies = self._tallies(staged_rows(layout.kind, [self.parquet]))
         if self.match.filters:
             left_out = self._rows(scan, f"NOT {row_filter(self.match)}", strict=False)
@@ -105,6 +102,19 @@ class TableReader:
             partition=self.match.partition,
         )
         return part, [*scan.notes, *conventions.notes, *note_on_ignored(self.match)]
+
+    def _store(self, scan: Scan, conventions: Conventions) -> None:
+        from fullcred.intake.parsing.usual_claims import UsualClaims
+        from fullcred.intake.storing import Store
+
+        billings = unfiled_billings(self.scratch, self.parquet.name)
+        store = Store(self.connection, self.parquet, billings, self.match.layout.kind == "claims")
+        kept = self._rows(scan, row_filter(self.match, strict=True), strict=True)
+        if scan.blocks and (usual := UsualClaims.of(self.connection, self.match, scan)):
+            store.usual_claims(usual, scan.blocks, kept, conventions)
+        else:
+            columns = ", ".join(f'"{name}"' for name in self._filled_columns(scan))
+            store.query(f"SELECT {columns} FROM ({kept})")
 
     @property
     def _extras(self) -> list[str]:

@@ -2,11 +2,15 @@
 
 import errno
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 
+from fullcred.intake.engine import ReadingEngine
 from fullcred.intake.extract import Delivery, Extract
 from fullcred.intake.files import Found, Snapshot
 from fullcred.intake.folders import in_utf_8, is_companion, partition_of
+from fullcred.intake.indexes import file_billings
 from fullcred.intake.layouts.recognition import recipe, validate, year_in
 from fullcred.intake.layouts.registry import EXTRACT_LAYOUTS
 from fullcred.intake.layouts.study_fields import study_fields
@@ -19,8 +23,20 @@ log = logging.getLogger(__name__)
 RECORD = "extract.json"
 
 
-def stage(workspace: Workspace, found: Found, before_reading: Callable[[], object] = lambda: None) -> Delivery:
+def stage(workspace: Workspace, found: Found) -> Delivery:
     """Stage a file, unless the same content has already been read in the same way."""
+    with staging(workspace) as stage_file:
+        return stage_file(found)
+
+
+@contextmanager
+def staging(workspace: Workspace) -> Iterator[Callable[[Found], Delivery]]:
+    """`stage` for many files, from any number of threads."""
+    with workspace.scratch() as scratch:
+        yield partial(_stage, workspace, ReadingEngine(workspace.settings.run, scratch))
+
+
+def _stage(workspace: Workspace, engine: ReadingEngine, found: Found) -> Delivery:
     settings = workspace.settings
     for mapping in settings.layout:
         validate(mapping)
@@ -33,11 +49,10 @@ def stage(workspace: Workspace, found: Found, before_reading: Callable[[], objec
         snapshot.require_unchanged()
         return Delivery(found.path, extract)
 
-    before_reading()
     with workspace.scratch() as scratch:
         (output := scratch / extract_id).mkdir()
         try:
-            contents = read_file(found.path, EXTRACT_LAYOUTS, settings, scratch, output)
+            contents = read_file(found.path, EXTRACT_LAYOUTS, settings, scratch, output, engine)
         except Unrecognised as error:
             if is_companion(found.path.name):
                 return Delivery(found.path, None)
@@ -54,6 +69,9 @@ def stage(workspace: Workspace, found: Found, before_reading: Callable[[], objec
         except OSError as error:
             if error.errno not in (errno.ENOTEMPTY, errno.EEXIST):  # else another worker finished the same file first
                 raise
+        else:
+            for part in extract.parts:
+                file_billings(workspace, extract.file(workspace.staged, part), scratch)
     return Delivery(found.path, extract)
 
 

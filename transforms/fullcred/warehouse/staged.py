@@ -1,13 +1,14 @@
 """The staged rows of the loaded extracts, as views for the SQL in sql/rollup/."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from fullcred.db import literal
+from fullcred.db import literal, parquet_scan
 from fullcred.errors import DataError
 from fullcred.intake.extract import Part
+from fullcred.intake.indexes import billings_file
 from fullcred.intake.layouts.kinds import no_rows, staged_rows
 from fullcred.intake.layouts.recognition import mappings_for
 from fullcred.intake.layouts.registry import EXTRACT_LAYOUTS
@@ -21,6 +22,13 @@ _LAYOUT = (
     f"ENUM({', '.join(literal(layout.name) for layout in EXTRACT_LAYOUTS)})"  # one byte in each of millions of rows
 )
 _RULE = "ENUM('add', 'delta', 'snapshot', 'replace', 'replace_claim')"  # in order of how much each replaces
+_NO_BILLINGS = f"""
+    SELECT
+        * EXCLUDE (line), 0::UBIGINT AS file, 0::BIGINT AS first_row,
+        0::UBIGINT AS id_hash, 0 AS lines, 0::TINYINT AS numbering,
+        0::BIGINT AS line_bits, 0::BIGINT AS line_checksum, allowed AS each_allowed, paid AS each_paid,
+        false AS overpaid, false AS repeats_beside_zeros
+    FROM ({no_rows("claims")})"""
 
 
 class Declared(NamedTuple):
@@ -47,6 +55,19 @@ class Staged(NamedTuple):
     @property
     def identity(self) -> tuple[object, ...]:
         return self.extract_id, self.part.parquet, self.declared
+
+    @property
+    def cost_years(self) -> set[int]:
+        """Staging leaves the outcome open for just the rows that have costs."""
+        return {tally.first_year for tally in self.part.tallies if tally.first_year and tally.outcome is None}
+
+
+def of_kind(files: Iterable[Staged], *kinds: str) -> list[Staged]:
+    return [file for file in files if file.part.kind in kinds and file.part.rows]
+
+
+def in_year(year: int, files: Iterable[Staged]) -> list[Staged]:
+    return [file for file in files if file.part.rows_in(year)]
 
 
 def staged_files(warehouse: Warehouse) -> list[Staged]:
@@ -86,14 +107,23 @@ def create_staged_view(warehouse: Warehouse, kind: str, files: Sequence[Staged],
     require_present(files)
     places = ("file_index AS file", "file_row_number")
     rows = staged_rows(kind, [file.path for file in files], *places) if files else _none_of(kind)
-    create_view(warehouse, f"staged_{kind}", rows, files, *more_columns)
+    _create_view(warehouse, f"staged_{kind}", rows, files, *more_columns)
+
+
+def create_billing_view(warehouse: Warehouse, files: Sequence[Staged], *more_columns: str) -> None:
+    """staged_billing: the billings of these claims files, which have rows."""
+    require_present(files)
+    rows = _NO_BILLINGS
+    if indexes := [billings_file(warehouse.workspace, file.path) for file in files]:
+        rows += f" UNION ALL BY NAME SELECT *, file_index AS file FROM {parquet_scan(indexes, by_name=True)}"
+    _create_view(warehouse, "staged_billing", rows, files, *more_columns)
 
 
 def _none_of(kind: str) -> str:
     return f"SELECT *, 0 AS file, 0 AS file_row_number FROM ({no_rows(kind)})"
 
 
-def create_view(warehouse: Warehouse, name: str, rows: str, files: Sequence[Staged], *more_columns: str) -> None:
+def _create_view(warehouse: Warehouse, name: str, rows: str, files: Sequence[Staged], *more_columns: str) -> None:
     """Rows that have `file`, a place in `files`, with what is declared of that file."""
 
     def of_file(sql_type: str, values: Sequence[object]) -> str:

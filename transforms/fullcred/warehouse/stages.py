@@ -1,11 +1,13 @@
 """The order of the queries in sql/rollup/. Each is named for what it makes."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Literal, NamedTuple
 
-from fullcred.db import Connection, blame, set_variables, sql
+from fullcred.db import Connection, blame, set_variables, sql, sql_text
 
-Scope = Literal["enrollment", "claims", "year", "studies", "survey"]
+Scope = Literal["enrollment", "versions", "claims", "year", "studies", "survey"]
 _OVERFLOW = (
     "One member's claims for a month add up to a trillion dollars or more. Look for filler such as 999999999999 among "
     "the amounts, correct it and load that file again."
@@ -13,7 +15,7 @@ _OVERFLOW = (
 
 
 class Stage(NamedTuple):
-    scope: Scope  # "claims" runs once for all the years that claims tie together, and "year" for each of them
+    scope: Scope  # "versions" runs for all the years that claims tie together, and "claims" for those that changed
     query: str
     makes: Literal["view", "table", "stored rows"]
 
@@ -29,11 +31,14 @@ STAGES = (
     Stage("enrollment", "1_spans/year_checksum", "view"),
     Stage("enrollment", "1_spans/span_outcome", "stored rows"),
     Stage("enrollment", "1_spans/enrollment_profile", "stored rows"),
-    Stage("claims", "2_claim_lines/snapshot_month", "table"),
-    Stage("claims", "2_claim_lines/claim_link", "table"),
-    Stage("claims", "2_claim_lines/billing", "view"),
-    Stage("claims", "2_claim_lines/history_key", "table"),
-    Stage("claims", "2_claim_lines/version", "table"),
+    Stage("versions", "2_claim_lines/snapshot_month", "table"),
+    Stage("versions", "2_claim_lines/claim_link", "table"),
+    Stage("versions", "2_claim_lines/billing", "view"),
+    Stage("versions", "2_claim_lines/history_key", "table"),
+    Stage("versions", "2_claim_lines/version", "table"),
+    Stage("versions", "2_claim_lines/claim_years", "table"),
+    Stage("versions", "2_claim_lines/history_checksum", "view"),
+    Stage("claims", "2_claim_lines/due_version", "view"),
     Stage("claims", "2_claim_lines/examined_claim", "table"),
     Stage("claims", "2_claim_lines/examined_line", "table"),
     Stage("claims", "2_claim_lines/duplicate", "table"),
@@ -41,14 +46,14 @@ STAGES = (
     Stage("claims", "2_claim_lines/repeated_total", "table"),
     Stage("claims", "2_claim_lines/timed_line", "table"),
     Stage("claims", "2_claim_lines/replaced_line", "table"),
-    Stage("claims", "2_claim_lines/judged_line", "table"),
-    Stage("claims", "2_claim_lines/claim_history", "table"),
+    Stage("claims", "2_claim_lines/judged_line", "view"),
+    Stage("claims", "2_claim_lines/claim_history", "view"),
     Stage("claims", "2_claim_lines/conflicting_line", "view"),
     Stage("claims", "2_claim_lines/claim_doubt", "table"),
     Stage("claims", "2_claim_lines/costed_month", "table"),
     Stage("claims", "2_claim_lines/settled_line", "table"),
     Stage("claims", "3_monthly_claims/monthly_total", "table"),
-    Stage("claims", "3_monthly_claims/file_overlap", "table"),
+    Stage("year", "3_monthly_claims/file_overlap", "view"),
     Stage("year", "3_monthly_claims/monthly_claims", "view"),
     Stage("year", "4_enrollment/beneficiary", "table"),
     Stage("year", "4_enrollment/span_in_year", "view"),
@@ -93,9 +98,30 @@ def run_stages(connection: Connection, scope: Scope, variables: Mapping[str, str
             statement = f"INSERT INTO {stage.name} BY NAME {query}"
         with blame(f"rollup/{stage.query}", overflow=_OVERFLOW):
             connection.execute(statement)
+        if scope == "claims":
+            _drop(connection, _last_read_by(stage))
+
+
+def _last_read_by(stage: Stage) -> list[Stage]:
+    """The tables of claims that no later stage needs."""
+    later = STAGES[STAGES.index(stage) + 1 :]
+    needed = set().union(*map(_reads, later))
+    return [read for read in _reads(stage) - needed if read.scope in ("versions", "claims") and read.makes == "table"]
+
+
+@cache
+def _reads(stage: Stage) -> frozenset[Stage]:
+    """The earlier stages that its query names, and those behind any view among them."""
+    words = set(re.findall(r"\w+", sql_text(f"rollup/{stage.query}")))
+    named = [earlier for earlier in STAGES[: STAGES.index(stage)] if earlier.name in words]
+    return frozenset(named).union(*(_reads(earlier) for earlier in named if earlier.makes == "view"))
 
 
 def free_working_tables(connection: Connection) -> None:
-    connection.execute(
-        "; ".join(f"DROP TABLE IF EXISTS temp.{stage.name}" for stage in STAGES if stage.makes == "table")
-    )
+    _drop(connection, (stage for stage in STAGES if stage.makes == "table"))
+
+
+def _drop(connection: Connection, tables: Iterable[Stage]) -> None:
+    """Inside a transaction this frees no memory."""
+    for table in tables:
+        connection.execute(f"DROP TABLE IF EXISTS temp.{table.name}")

@@ -8,6 +8,7 @@ from fullcred.warehouse.staged import Staged
 from fullcred.workspace.studies import Study
 
 TRAIT_SEPARATOR = "\n"  # no staged value has a line break
+_BITS_IN_A_BYTE = 8
 
 
 def trait_names(studies: Sequence[Study]) -> list[str]:
@@ -34,7 +35,7 @@ def study_bits_column(studies: Sequence[Study], files: Sequence[Staged]) -> str:
         ]
         if tests:
             bits.append(f"if({' AND '.join(tests)}, {1 << selections(studies)[study.name]}, 0)")
-    return f"({' + '.join(bits)})::BIGINT AS study_bits"
+    return f"({' + '.join(bits)})::{'UTINYINT' if len(bits) <= _BITS_IN_A_BYTE else 'BIGINT'} AS study_bits"
 
 
 def _as_label(value: object) -> str:

@@ -11,12 +11,12 @@ def write_file(path: Path, content: bytes, *, replace: bool = True) -> None:
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         partial.write_bytes(content)
-        _flush(partial)
+        flush(partial)
         if replace:
             partial.replace(path)
         elif not path.exists():
             _place_first(partial, path)
-        _flush(path.parent)
+        flush(path.parent)
     finally:
         partial.unlink(missing_ok=True)
 
@@ -34,15 +34,20 @@ def _place_first(partial: Path, path: Path) -> None:
                 partial.rename(path)
 
 
+def move_file(finished: Path, destination: Path) -> None:
+    flush(finished)
+    finished.replace(destination)
+
+
 def move_folder(finished: Path, destination: Path) -> None:
     """Make a finished folder visible in one step."""
     for path in (*finished.iterdir(), finished):
-        _flush(path)
+        flush(path)
     finished.rename(destination)
-    _flush(destination.parent)
+    flush(destination.parent)
 
 
-def _flush(path: Path) -> None:
+def flush(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -147,7 +147,7 @@ class Run(Parameters):
     """How much of the machine a run may use. None of these changes a figure."""
 
     memory_gb: float = Field(default=4, ge=1, description="Memory to stay within, in GB. Beyond it, work goes to disk")
-    threads: int = Field(default=0, ge=0, description="DuckDB's threads; 0 is one for each core, and at least 3")
+    threads: int = Field(default=0, ge=0, description="DuckDB's threads; 0 is one for each core")
     wait_seconds: NonNegativeFloat = Field(default=600, description="How long to wait for another run or a reader")
 
 

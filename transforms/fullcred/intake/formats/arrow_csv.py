@@ -6,23 +6,31 @@ It takes only text that can be split in one way. Anything else fails the query, 
 import os
 import struct
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain, repeat
+from typing import TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from fullcred.db import Connection
+from fullcred.errors import DataError
 from fullcred.intake.formats import limits
 from fullcred.intake.formats.source import Header, Shortcut
 from fullcred.intake.formats.table_bounds import Body
 
-BLOCK_BYTES = 4_000_000
+T = TypeVar("T")
+
+BLOCK_BYTES = 8_000_000
+_SMALL_BLOCK_BYTES, _SMALL_BLOCKS = 500_000, 4
+_SPARE_BLOCKS = 2  # read ahead, so that splitting goes on while earlier blocks are written
 _FAULTS = pa.string()
 
 
-class Irregular(ValueError):
+class Irregular(DataError):
     """Why a file is left to the careful way, which says where the fault is if it cannot put up with it."""
 
 
@@ -37,36 +45,46 @@ class ArrowCsv:
     threads: int
     give_up: Callable[[str], object]  # is told the reason, which DuckDB would not hand on
 
+    def register(self, connection: Connection, only: pa.RecordBatch | None = None) -> str:
+        """A query for all the blocks, or for `only` one of them."""
+        connection.register("arrow_csv", self if only is None else only)
+        return "FROM arrow_csv"
+
     def __arrow_c_schema__(self) -> object:
-        return self._schema().__arrow_c_schema__()
+        return self.schema.__arrow_c_schema__()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return pa.RecordBatchReader.from_batches(self._schema(), self._batches()).__arrow_c_stream__(requested_schema)
+        batches = self.map(lambda batch: batch)
+        return pa.RecordBatchReader.from_batches(self.schema, batches).__arrow_c_stream__(requested_schema)
 
-    def _schema(self) -> pa.Schema:
+    @property
+    def schema(self) -> pa.Schema:
         typed = {shortcut.column: shortcut.type for shortcut in self.shortcuts or ()}
         return pa.schema(
             [(f"c{column}", pa.string()) for column in self.columns if column not in typed]
             + [field for column, kind in typed.items() for field in ((f"s{column}", kind), (f"f{column}", _FAULTS))]
         )
 
-    def _batches(self) -> Iterator[pa.RecordBatch]:
+    def map(self, work: Callable[[pa.RecordBatch], T]) -> Generator[T, None, None]:
+        """What the work makes of each block, in the file's order. It runs on the thread that split the block."""
+
+        def split_and_work(block: _Block, header_rows: int) -> list[T]:
+            return list(map(work, self._split(block, header_rows)))
+
+        ahead: deque[Future[list[T]]] = deque()
+        most_ahead = self.threads + _SPARE_BLOCKS
+        is_only_looking = self.shortcuts is None  # and then often at the first rows alone
         try:
-            yield from self._read_ahead()
+            with ThreadPoolExecutor(self.threads) as pool:
+                for number, block in enumerate(_blocks(self.body, most_ahead + 1, start_small=is_only_looking)):
+                    ahead.append(pool.submit(split_and_work, block, 0 if number else self.body.header_rows))
+                    if len(ahead) > most_ahead or (is_only_looking and len(ahead) > number // 2):
+                        yield from ahead.popleft().result()
+                while ahead:
+                    yield from ahead.popleft().result()
         except Irregular as reason:
             self.give_up(str(reason))
             raise
-
-    def _read_ahead(self) -> Iterator[pa.RecordBatch]:
-        ahead: deque[Future[list[pa.RecordBatch]]] = deque()
-        with ThreadPoolExecutor(self.threads) as pool:
-            for number, block in enumerate(_blocks(self.body)):
-                ahead.append(pool.submit(self._split, block, 0 if number else self.body.header_rows))
-                # Reading ahead builds up slowly, so that a query which wants a few rows costs one block.
-                if len(ahead) > min(number // 2, self.threads):
-                    yield from ahead.popleft().result()
-            while ahead:
-                yield from ahead.popleft().result()
 
     def _split(self, block: "_Block", header_rows: int) -> list[pa.RecordBatch]:
         delimiter = self.header.delimiter or ","
@@ -108,7 +126,7 @@ class ArrowCsv:
             values, faults, all_usual_dates = read(columns[f"c{column}"])
             columns |= {f"s{column}": values, f"f{column}": no_faults if faults is None else faults}
             dated |= all_usual_dates
-        schema = self._schema()
+        schema = self.schema
         return pa.RecordBatch.from_arrays([columns[name] for name in schema.names], schema=schema), dated
 
 
@@ -119,21 +137,30 @@ class _Block:
     is_ascii: bool
 
 
-def _blocks(body: Body) -> Iterator[_Block]:
-    """Whole lines. A cut inside a quoted value leaves its block improperly quoted."""
+def _blocks(body: Body, held: int, *, start_small: bool) -> Iterator[_Block]:
+    """Whole lines. A cut inside a quoted value leaves its block improperly quoted.
+
+    Fresh memory is slow to get, so each block is read over the one that came `held` blocks before it.
+    """
     stretch = limits.LINE_CHARACTERS // 2  # a line over the limit covers one of these entirely
+    sizes = chain([_SMALL_BLOCK_BYTES] * _SMALL_BLOCKS * start_small, repeat(BLOCK_BYTES))
+    buffers: deque[bytearray] = deque(maxlen=held)
     with body.path.open("rb") as file:
         file.seek(body.start)
-        while text := file.read(min(BLOCK_BYTES, body.end - file.tell())):
-            end = len(text) if file.tell() == body.end else _after_last_line(text, 0, len(text))
-            starts = range(0, len(text) - stretch + 1, stretch)
+        while size := min(next(sizes), BLOCK_BYTES, body.end - file.tell()):
+            text = buffers[0] if len(buffers) == held and len(buffers[0]) == size else bytearray(size)
+            if file.readinto(text) < size:
+                raise Irregular("it was cut short while it was read")
+            buffers.append(text)
+            end = size if file.tell() == body.end else _after_last_line(text, 0, size)
+            starts = range(0, size - stretch + 1, stretch)
             if not end or not all(_after_last_line(text, start, start + stretch) for start in starts):
                 raise Irregular("it has a very long line")
-            file.seek(end - len(text), os.SEEK_CUR)
+            file.seek(end - size, os.SEEK_CUR)
             yield _Block(pa.py_buffer(text).slice(0, end), b'"' in text, text.isascii())
 
 
-def _after_last_line(text: bytes, start: int, end: int) -> int:
+def _after_last_line(text: bytearray, start: int, end: int) -> int:
     return text.rfind(b"\n", start, end) + 1 or text.rfind(b"\r", start, end) + 1
 
 

@@ -12,6 +12,8 @@ from fullcred.errors import DataError
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from fullcred.intake.formats.arrow_csv import ArrowCsv
+
 UNCALCULATED = "#FORMULA!"  # stands for a formula with no saved result, and no reader takes it for a value
 _LOOKS_LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 
@@ -50,6 +52,7 @@ class Scan:
     notes: tuple[str, ...] = ()
     shortcuts: Collection[int] = ()  # columns that come as their value, sn, and any text that cannot be read, fn
     slow_because: str | None = None  # why text had to be read row by row
+    blocks: "ArrowCsv | None" = None  # what the query reads, if that comes a block at a time
 
 
 class Source(Protocol):

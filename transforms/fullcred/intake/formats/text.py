@@ -28,6 +28,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _UTF_8 = "utf-8-sig"
+_LARGE_BYTES = 250_000_000  # a smaller file is usually one of many, and leaves half the threads to the next
 _ESCAPED_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
@@ -93,8 +94,11 @@ class TextSource:
         from fullcred.intake.formats.arrow_csv import ArrowCsv
 
         (threads,) = first_row(self.connection, "SELECT current_setting('threads')")
-        self.connection.register("arrow_csv", ArrowCsv(body, header, columns, shortcuts, threads, self._give_up))
-        return Scan("FROM arrow_csv", notes_on(body.passed_over), [shortcut.column for shortcut in shortcuts or ()])
+        if body.end - body.start < _LARGE_BYTES:
+            threads = max(threads // 2, 1)
+        blocks = ArrowCsv(body, header, columns, shortcuts, threads, self._give_up)
+        typed = [shortcut.column for shortcut in shortcuts or ()]
+        return Scan(blocks.register(self.connection), notes_on(body.passed_over), typed, blocks=blocks)
 
     def _give_up(self, reason: str) -> None:
         self._slow_because = reason

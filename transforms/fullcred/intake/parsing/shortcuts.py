@@ -12,7 +12,7 @@ from fullcred.intake.formats.source import Shortcut, TypedCells
 from fullcred.intake.layouts.fields import STORED_MONEY
 from fullcred.intake.layouts.match import Match
 from fullcred.intake.parsing.conventions import Conventions
-from fullcred.intake.parsing.usual_forms import MONEY, USUAL_FORMS, UsualForm
+from fullcred.intake.parsing.usual_forms import MONEY, REPEATED_TEXT, USUAL_FORMS, UsualForm
 from fullcred.intake.parsing.values import Cell, sole_cells
 
 _MOST_REMEMBERED = 20_000  # fifty years of days
@@ -24,7 +24,6 @@ _ARROW_TYPES = {
     "VARCHAR": pa.string(),
     STORED_MONEY: MONEY,
 }
-_REPEATED_TEXT = pa.dictionary(pa.int32(), pa.string())  # DuckDB takes this several times as fast as plain text
 
 
 def shortcuts(connection: Connection, match: Match, conventions: Conventions) -> list[Shortcut]:
@@ -62,7 +61,7 @@ class _ColumnReader:
         self.cell, self._connection, self._conventions, self._usual = cell, connection, conventions, usual
         self._plain_type = _ARROW_TYPES[cell.field.type.sql_type]
         self._remembers = cell.field.type.usual_form not in ("id", "money")
-        self.type = _REPEATED_TEXT if self._remembers and self._plain_type == pa.string() else self._plain_type
+        self.type = REPEATED_TEXT if self._remembers and self._plain_type == pa.string() else self._plain_type
         self._memo = _memo(cell.fault, self._plain_type, conventions)
 
     def read(self, cells: pa.Array) -> TypedCells:
@@ -72,12 +71,14 @@ class _ColumnReader:
         while self._remembers:
             texts, values, faults = self._memo.known
             if not (places := pc.index_in(cells, texts)).null_count:
-                coded = pa.DictionaryArray.from_arrays(places, values, safe=False)
                 found = faults.take(places) if faults.null_count < len(faults) else None
-                return TypedCells(coded if coded.type == self.type else coded.dictionary_decode(), found)
+                return TypedCells(self._as_type(values).take(places), found)
             self._learn(cells.unique())
         values, faults = self._ask(cells)
-        return TypedCells(values.dictionary_encode() if self.type == _REPEATED_TEXT else values, faults)
+        return TypedCells(self._as_type(values), faults)
+
+    def _as_type(self, values: pa.Array) -> pa.Array:
+        return values.dictionary_encode() if self.type == REPEATED_TEXT else values
 
     def _learn(self, met: pa.Array) -> None:
         with self._memo.lock:

@@ -9,18 +9,27 @@ import pyarrow.compute as pc
 
 _LONGEST_BLANK_WORD = len("NULL")
 _FIRST_DAY, _LAST_DAY = pa.scalar(date(1900, 1, 1)), pa.scalar(date(2199, 12, 31))
+_LOWER_CASE = 0x20  # the bit in which ASCII letters of the two cases differ
 _CELLS_TRIED = 100
 MONEY = pa.decimal64(18, 6)
+REPEATED_TEXT = pa.dictionary(pa.int32(), pa.string())  # several times as fast as plain text to compare and hand on
 _LARGEST_EXACT = 1e8  # below this a float is within a thirtieth of a millionth of its text
 
 UsualForm = Callable[[pa.Array], pa.Array | None]
 
 
 def _plain_ids(cells: pa.Array) -> pa.Array | None:
-    """Letters and digits alone, and none that could be a word for a blank."""
-    all_long = pc.min(pc.binary_length(cells)).as_py() > _LONGEST_BLANK_WORD
-    is_plain = pc.ascii_is_alnum if all_long else pc.ascii_is_decimal
-    return cells if pc.all(is_plain(cells)).as_py() else None
+    """Letters and digits alone, and none that could be a word for a blank. Empty cells stay blank."""
+    _, offsets, text = cells.buffers()
+    ends = np.frombuffer(offsets, np.int32)[cells.offset : cells.offset + len(cells) + 1]
+    lengths = np.diff(ends)
+    characters = np.frombuffer(text or b"", np.uint8)[ends[0] : ends[-1]]
+    is_plain = characters - ord("0") < 10
+    if not ((lengths > 0) & (lengths <= _LONGEST_BLANK_WORD)).any():
+        is_plain |= (characters | _LOWER_CASE) - ord("a") < 26
+    if not is_plain.all():
+        return None
+    return cells if lengths.all() else _empty_as_blank(cells)
 
 
 def _iso_dates(cells: pa.Array) -> pa.Array | None:
@@ -44,13 +53,18 @@ def _plain_amounts(cells: pa.Array) -> pa.Array | None:
     return pa.array(millionths.astype(np.int64), mask=blank).view(MONEY)
 
 
+def _empty_as_blank(cells: pa.Array) -> pa.Array:
+    """Not by if_else, which in Arrow 22 garbles text that is a slice, as a file's first block is."""
+    return cells.take(pa.array(np.arange(len(cells)), mask=pc.binary_length(cells).to_numpy() == 0))
+
+
 def _cast(cells: pa.Array, to: pa.DataType) -> pa.Array | None:
     """Empty cells stay blank. A few others are tried first, since Arrow words an error for every one that fails."""
     lengths = pc.min_max(pc.binary_length(cells)).as_py()
     if not lengths["max"]:
         return None
     if not lengths["min"]:
-        cells = pc.if_else(pc.equal(cells, ""), None, cells)
+        cells = _empty_as_blank(cells)
     try:
         cells.take(np.arange(0, len(cells), len(cells) // _CELLS_TRIED + 1)).cast(to)
         return cells.cast(to)

@@ -118,7 +118,7 @@ def typed_fields(connection: Connection, match: Match, scan: Scan, *, strict: bo
             values = [_joined(values) if field.type in (MEMBER_ID, ID) else f"list_sum([{', '.join(values)}])"]
         if field.type is MEMBER_ID and match.mapping.row_is_member:
             values = [ROW_ID]
-        value = values[0] if values else _constant(connection, match, field)
+        value = values[0] if values else constant(connection, match, field)
         fields.append(f'{_scaled(value, field, match.mapping.scale.get(field.name))} AS "{field.name}"')
     return ", ".join([*fields, f"{_first_unreadable(match, scan)} AS {UNREADABLE}"])
 
@@ -155,7 +155,7 @@ def _setting(field: Field, value: object) -> str:
     return literal(f"{Decimal(repr(value)):f}e0" if is_number else value)
 
 
-def _constant(connection: Connection, match: Match, field: Field) -> str:
+def constant(connection: Connection, match: Match, field: Field) -> str:
     if field.name not in match.constants:
         return f"NULL::{field.type.sql_type}"
     given = match.mapping.constants.get(field.name, match.constants[field.name])

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fullcred.errors import DataError
+from fullcred.intake.engine import ReadingEngine
 from fullcred.intake.folders import is_companion, partition_of
 from fullcred.intake.formats.archives import File, Unpacker
 from fullcred.intake.formats.detection import sources
@@ -22,7 +23,7 @@ from fullcred.intake.layouts.registry import LAYOUTS
 from fullcred.intake.proposing.guessing import EXACT, guess_columns, guess_layout
 from fullcred.intake.proposing.sample import Column, Sample, sample_of
 from fullcred.intake.proposing.vocabulary import SUFFIX, meaning, spelt_out
-from fullcred.intake.reading import is_data, reading_connection
+from fullcred.intake.reading import is_data
 from fullcred.workspace.mapping import Mapping
 from fullcred.workspace.settings import Run
 
@@ -34,7 +35,7 @@ def propose(path: Path, kind: str | None = None) -> str:
     """An entry for each table in a file, as TOML."""
     validate(Mapping(match=path.name, kind=kind))
     entries, problems = [], []
-    with tempfile.TemporaryDirectory() as folder, reading_connection(Run(), scratch := Path(folder)) as connection:
+    with tempfile.TemporaryDirectory() as folder, ReadingEngine(Run(), scratch := Path(folder)).connect() as connection:
         for file in Unpacker(File(path, (path.name,)), scratch).files():
             origin = Origin(year_in(file.names[-1]) or year_in(path.name), partition_of(path.resolve(), file.names[1:]))
             try:

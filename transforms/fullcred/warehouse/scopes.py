@@ -1,0 +1,99 @@
+"""Running each scope of the roll-up's stages, with the views and variables that its queries read."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from fullcred.db import first_row
+from fullcred.warehouse.staged import Staged, create_billing_view, create_staged_view, in_year, of_kind
+from fullcred.warehouse.stages import run_stages, stored_tables
+from fullcred.warehouse.store import Warehouse
+from fullcred.warehouse.study_columns import selections, study_bits_column, traits_column
+
+log = logging.getLogger(__name__)
+
+YEARLY_KINDS = ("member_year", "beneficiary_summary", "summary_claims")
+_SPAN_KINDS = ("eligibility", "member_month")
+_LINES_TESTED_FOR_OVERLAP = 200_000
+
+
+def settle_enrollment(warehouse: Warehouse, files: Sequence[Staged], years: list[int]) -> dict[int, int]:
+    """Gives a checksum of each year's spans."""
+    members = warehouse.settings.members
+    _clear(warehouse, stored_tables("enrollment"))
+    for kind in _SPAN_KINDS:
+        _create_members_view(warehouse, kind, of_kind(files, kind))
+    warehouse.connection.execute(f"CREATE OR REPLACE TEMP VIEW cost_year AS SELECT unnest({years}::INTEGER[]) AS year")
+    variables = {"segment": members.segment or None, "full_deliveries": members.deliveries == "full"}
+    run_stages(warehouse.connection, "enrollment", variables)
+    return dict(warehouse.connection.sql("FROM year_checksum").fetchall())
+
+
+def order_versions(warehouse: Warehouse, claims: Sequence[Staged]) -> defaultdict[int, list[object]]:
+    """Gives what each file adds to the histories of each year's claims."""
+    create_staged_view(warehouse, "claims", claims)
+    create_billing_view(warehouse, claims, study_bits_column(warehouse.settings.study, claims))
+    ids = "SELECT count(id_hash) = count(*), count(original_claim_id) > 0 FROM staged_billing"
+    all_have_ids, has_links = first_row(warehouse.connection, ids)
+    variables = {
+        "all_have_ids": all_have_ids,
+        "has_links": has_links,
+        "use_paid": warehouse.settings.claims.amount == "paid",
+        "has_snapshots": any(file.declared.adjustments == "snapshot" for file in claims),
+        "several_files": len(claims) > 1,
+    }
+    run_stages(warehouse.connection, "versions", variables)
+    histories: defaultdict[int, list[object]] = defaultdict(list)
+    for year, file, checksum in warehouse.connection.sql("FROM history_checksum").fetchall():
+        histories[year].append((claims[file].identity, checksum))
+    return histories
+
+
+def settle_claims(warehouse: Warehouse, from_year: int, to_year: int) -> None:
+    use_paid = warehouse.settings.claims.amount == "paid"
+    run_stages(warehouse.connection, "claims", {"use_paid": use_paid, "from_year": from_year, "to_year": to_year})
+
+
+def roll_up_year(warehouse: Warehouse, year: int, files: Sequence[Staged]) -> None:
+    settings = warehouse.settings
+    clear_year(warehouse, year)
+    for kind in YEARLY_KINDS:
+        _create_members_view(warehouse, kind, in_year(year, of_kind(files, kind)))
+    lines = [file.part.rows_in(year) for file in in_year(year, of_kind(files, "claims"))]
+    variables = {
+        "year": year,
+        "several_claims_files": len(lines) > 1,
+        "every_nth": sum(lines) // _LINES_TESTED_FOR_OVERLAP + 1,
+        "segment": settings.members.segment or None,
+        "esrd_in_ma": settings.members.esrd_in_ma,
+        "pooling_point": settings.mlr.monthly_pooling_point,
+        "several_sources": len({file.part.kind for file in files if year in file.cost_years}) > 1,
+    }
+    run_stages(warehouse.connection, "year", variables)
+    if settings.study:
+        run_stages(warehouse.connection, "studies", {"year": year, "selections": len(selections(settings.study)) + 1})
+
+
+def clear_year(warehouse: Warehouse, year: int) -> None:
+    _clear(warehouse, [*stored_tables("year"), *stored_tables("studies"), "segment_statistics"], f"year = {year}")
+
+
+def roll_up_survey(warehouse: Warehouse, files: Sequence[Staged]) -> None:
+    basis = warehouse.settings.survey
+    _clear(warehouse, stored_tables("survey"))
+    if not files:
+        return
+    create_staged_view(warehouse, "survey", files)
+    run_stages(warehouse.connection, "survey", {"amounts": basis.amounts, "pmpm_below": basis.pmpm_below})
+    names = {file.extract_id: file.name for file in files}
+    for extract_id, amounts in warehouse.connection.sql("FROM survey_units ORDER BY ALL").fetchall():
+        unit = "per member per month" if amounts == "pmpm" else "total dollars"
+        log.warning("%s: amounts taken as %s.", names[extract_id], unit)
+
+
+def _create_members_view(warehouse: Warehouse, kind: str, files: Sequence[Staged]) -> None:
+    create_staged_view(warehouse, kind, files, traits_column(warehouse.settings.study, files))
+
+
+def _clear(warehouse: Warehouse, tables: Iterable[str], condition: str = "true") -> None:
+    warehouse.connection.execute("; ".join(f"DELETE FROM {table} WHERE {condition}" for table in tables))
