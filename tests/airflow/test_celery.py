@@ -28,6 +28,23 @@ def kill_family(process):
     process.wait()
 
 
+def kill_if_staging(worker):
+    """A task holds a lock in scratch/ for as long as it stages. It is paused, so that it cannot finish meanwhile."""
+
+    def is_staging(task):
+        return any("/scratch/" in file.path for file in task.open_files())
+
+    for task in psutil.Process(worker.pid).children(recursive=True):
+        with suppress(psutil.Error):
+            if is_staging(task):
+                task.suspend()
+                if is_staging(task):
+                    kill_family(worker)
+                    return True
+                task.resume()
+    return False
+
+
 @pytest.fixture
 def servers(free_port):
     """The shipped settings, pointed at servers of the test's own."""
@@ -66,8 +83,9 @@ def test_two_workers_stage_and_one_may_die(job, new_job, servers, free_port, api
     alone = new_job()
     for workspace in (job, alone):
         for year in range(2016, 2021):
-            # The title row sends these the slow way, which leaves time to kill a worker in the middle of one.
-            workspace.put(f"{year}.csv", "Members\n" + member_years(year, count=60_000))
+            # A repeated header sends these the slow way, which leaves time to kill a worker in the middle of one.
+            rows = member_years(year, count=60_000)
+            workspace.put(f"{year}.csv", rows + rows.partition("\n")[0])
     quick = {
         "FULLCRED_RETRY_SECONDS": "1",
         "AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT": "25",
@@ -98,27 +116,12 @@ def test_two_workers_stage_and_one_may_die(job, new_job, servers, free_port, api
         api.until(lambda: all(" ready." in (local.home / f"{name}.log").read_text() for name in workers))
         api.trigger("annual_refresh", "shared", year=2020)
 
-        def family(name):
-            return psutil.Process(workers[name].pid).children(recursive=True)
+        def killed_in_a_file():
+            staged = len(list(job.root.glob("staged/*/extract.json")))
+            assert staged < 5, "every file was staged before a worker could be killed"
+            return staged and any(map(kill_if_staging, workers.values()))
 
-        staged_by = {name: set() for name in workers}
-
-        def files_being_read(name):
-            with suppress(psutil.Error):
-                return {Path(f.path).name for child in family(name) for f in child.open_files() if "/inbox/" in f.path}
-            return set()
-
-        def in_its_second_file():
-            for name in workers:
-                staged_by[name] |= (reading := files_being_read(name))
-                if reading and len(staged_by[name]) > 1:
-                    return name
-            return None
-
-        victim = api.until(in_its_second_file, pause=0.02)
-        kill_family(workers.pop(victim))
-        (survivor,) = workers
-        api.until(lambda: staged_by[survivor] or files_being_read(survivor), pause=0.02)
+        api.until(killed_in_a_file, pause=0.02)
         assert api.finished("annual_refresh", 1)[0]["state"] == "success"
         tries = [task["try_number"] for task in api.tasks("annual_refresh", "shared") if task["task_id"] == "stage"]
 
