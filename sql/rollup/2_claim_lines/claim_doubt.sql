@@ -1,5 +1,5 @@
 -- One row is a benefit and year, with the dollars on which its claims disagree with the settings or leave a doubt.
--- Reads claim_history, judged_line, conflicting_line, due_version and examined_claim.
+-- Reads claim_history, judged_line, conflicting_line, version and examined_claim.
 --
 -- An adjustment of 50% to 150% of its original, with no reversal, looks like a replacement. One under 50% looks like
 -- a difference. dropped_by_* is what each replacing rule would take off the total under the rule "add".
@@ -20,11 +20,13 @@ WITH of_whole_claims AS (
     GROUP BY ALL
 ),
 
+settled_by_line AS MATERIALIZED (FROM claim_history WHERE rule <> 'replace_claim'),
+
 -- Where lines have numbers, conflicting_line finds these.
 of_uncoded_versions AS (
     SELECT first_year AS year, is_drug AS drug, sum(all_dollars) AS conflicting_dollars
-    FROM claim_history
-    WHERE rule <> 'replace_claim' AND has_uncoded_versions
+    FROM settled_by_line
+    WHERE has_uncoded_versions
     GROUP BY ALL
 ),
 
@@ -47,7 +49,7 @@ line AS (
         rule = 'add' AND outcome IS NULL AS is_added,
         rule = 'replace' AND outcome IS NULL AND adjustment = 'adjustment' AS replaces
     FROM judged_line
-    LEFT JOIN claim_history USING (claim, rule)
+    LEFT JOIN settled_by_line USING (claim, rule)
     LEFT JOIN adjusted USING (claim)
 ),
 
@@ -82,7 +84,7 @@ of_other_billings AS (
         year(service_date) AS year,
         drug,
         sum(coalesce(if(count_once AND stands_alone, each_amount, NULL), amount)) AS dropped_by_replace_claim
-    FROM due_version
+    FROM version
     ANTI JOIN examined_claim USING (claim)
     WHERE rule = 'add' AND outcome IS NULL AND superseded
     GROUP BY ALL

@@ -1,10 +1,10 @@
--- One row is a claim with a history, and what is unusual about it as a whole. Reads due_version.
+-- One row is a claim with a history, and what is unusual about it as a whole. Reads version.
 WITH coded AS (
     SELECT
         *,
         adjustment = 'original' AS is_original,
         adjustment = 'reversal' AS reverses
-    FROM due_version
+    FROM version
     WHERE rule IN ('add', 'replace', 'replace_claim')
 )
 
@@ -12,22 +12,22 @@ SELECT
     claim, rule,
     min(year(service_date)) AS first_year,
     min(drug) AS is_drug,
-    max(last_turn) > 1 AS has_versions,
+    max(turn) > 1 AS has_versions,
     bool_or(reverses) AS has_reversal,
     sum(abs(amount)) AS all_dollars,
     sum(amount) FILTER (turn = 1) AS first_dollars,
-    sum(amount) FILTER (turn = last_turn AND NOT reverses) AS last_dollars,
+    sum(amount) FILTER (is_last AND NOT reverses) AS last_dollars,
     NOT bool_or(is_original AND has_id) AS lacks_original,
     bool_or(changes_member) AS changes_member,
     bool_or(numbering = 'none') AND bool_or(numbering <> 'none') AS partly_numbered,
     bool_and(is_original AND numbering = 'none' AND has_id) AND min(version) < max(version) AS has_uncoded_versions,
     -- Histories whose last version may not be the whole claim.
     bool_and(is_original AND numbering <> 'none') AND sum(lines) = bit_count(bit_or(line_bits)) AS may_be_paid_in_parts,
-    has_reversal AND bool_and(is_original OR reverses) AND max(last_turn) = 2 AND sum(amount) > 0
+    has_reversal AND bool_and(is_original OR reverses) AND max(turn) = 2 AND sum(amount) > 0
         AND min(paid_date) IS NOT DISTINCT FROM max(paid_date) AS may_be_rebilled_at_once,
     bool_or(NOT is_original AND is_dated) AND bool_or(NOT is_original AND NOT is_dated) AS is_partly_dated,
-    sum(amount) FILTER (turn = last_turn) = 0 AND last_dollars NOT IN (0, first_dollars) AS may_be_voided_at_once,
+    sum(amount) FILTER (is_last) = 0 AND last_dollars NOT IN (0, first_dollars) AS may_be_voided_at_once,
     min(claim_id) FILTER (NOT superseded) < max(claim_id) FILTER (NOT superseded) AS has_rival_ids,
-    bool_and(superseded) AND max(steps) FILTER (turn = last_turn) < max(steps) AS voids_an_older_id
+    bool_and(superseded) AND max(steps) FILTER (is_last) < max(steps) AS voids_an_older_id
 FROM coded
 GROUP BY claim, rule

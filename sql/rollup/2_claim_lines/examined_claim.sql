@@ -1,9 +1,19 @@
--- One row is a claim whose standing billings must be compared with each other, and why. Reads due_version.
+-- One row is a claim whose standing billings must be compared with each other, and why. Reads version.
 --
 -- Where they all have the same line numbers, member and date, each billing is compared whole, as if it were one line.
 -- Only the other claims' lines are read again. once_adjusted_lines is given for the commonest history, an original
 -- and one later adjustment with plain line numbers. It has a bit for each line of that adjustment.
-WITH alike AS (
+WITH shared_key AS (SELECT claim_key FROM version GROUP BY claim_key HAVING min(claim) < max(claim)),
+
+standing AS (
+    FROM version
+    WHERE outcome IS NULL AND (
+        NOT stands_alone OR bit_count(line_bits) < lines OR may_hide_a_total
+        OR (adjustment = 'adjustment' AND rule IN ('add', 'replace')) OR claim_key IN (FROM shared_key)
+    )
+),
+
+alike AS (
     SELECT
         claim, claim_key, rule, adjustment,
         count(*) AS billings,
@@ -27,8 +37,7 @@ WITH alike AS (
             (count(each_amount) = count(amount) AND min(each_amount) = max(each_amount))
             OR (count(each_paid) = count(*) AND min(each_paid) = max(each_paid))
         ) IS true AS has_one_amount
-    FROM due_version
-    WHERE outcome IS NULL
+    FROM standing
     -- Originals are compared whenever they were paid; an adjustment or reversal only with those of its own day.
     GROUP BY claim, claim_key, rule, adjustment, if(adjustment = 'original', NULL, paid_date)
 ),

@@ -3,7 +3,7 @@
 WITH examined AS NOT MATERIALIZED (
     SELECT
         * EXCLUDE (
-            numbering, line_bits, outcome, last_turn, steps, stands_alone, may_hide_a_total, changes_member,
+            numbering, line_bits, outcome, is_last, steps, stands_alone, may_hide_a_total, changes_member,
             changes_service, is_one_service
         )
     FROM version

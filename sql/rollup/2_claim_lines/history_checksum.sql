@@ -1,16 +1,6 @@
--- One row is a year and a file that has part of the history of one of that year's claims. The checksum changes if that
--- part does, or if another file changes which claim it belongs to. Reads version and claim_years.
-WITH part AS (
-    SELECT
-        first_year, last_year, file,
-        sum(hash(id % 1_000_000_000_000, claim_key, claim % 1_000_000_000_000, steps, turn)) AS checksum
-    FROM version
-    JOIN claim_years USING (claim_key)
-    GROUP BY ALL
-)
-
-SELECT year, file, sum(checksum) AS checksum
-FROM part
+-- One row is a year, and a checksum of the histories that reach into it from any file.
+-- Reads history_years and cost_year.
+SELECT year, sum(checksum) AS checksum
+FROM (SELECT first_year, last_year, sum(checksum) AS checksum FROM history_years GROUP BY ALL)
 JOIN cost_year ON year BETWEEN first_year AND last_year
-GROUP BY ALL
-ORDER BY ALL
+GROUP BY year

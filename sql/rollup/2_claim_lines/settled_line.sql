@@ -14,7 +14,7 @@ WITH every_line AS (
         false AS repeats_amount,
         false AS repeats_paid
     FROM billing
-    ANTI JOIN history_key ON history_key.claim_key = if(may_have_history, billing.claim_key, NULL)
+    WHERE NOT (may_have_history AND claim_key IN (FROM history_key))
     UNION ALL
     -- A version that needed no comparing.
     SELECT

@@ -44,7 +44,7 @@ def _cache_key(files: Iterable[Staged], *choices: object) -> str:
 
 
 class _YearKey(NamedTuple):
-    """A year is up to date if either is unchanged. The second is known only once the versions are in order."""
+    """A year is up to date if either is unchanged. The second is known only once the histories have been found."""
 
     of_tied_files: str = ""  # every claims file that could hold a version of the year's claims
     of_histories: str = ""  # only those that do
@@ -66,13 +66,14 @@ def _roll_up_members(warehouse: Warehouse, files: Sequence[Staged], choices: obj
         claims = sorted((file for file in of_kind(files, "claims") if file.part.years & tied), key=_by_totals)
         if not (suspect := [year for year in sorted(tied) if done[year].of_tied_files != key(year, claims)]):
             continue
-        progress = {"progress": (years.index(suspect[0]), len(years))}
-        log.info("Rolling up %s", ", ".join(map(str, suspect)), extra=progress)
-        histories = scopes.order_versions(warehouse, claims)
+        histories = scopes.find_histories(warehouse, claims)
         keys = {
-            year: _YearKey(key(year, claims), key(year, in_year(year, claims), histories[year])) for year in suspect
+            year: _YearKey(key(year, claims), key(year, in_year(year, claims), histories.get(year))) for year in suspect
         }
         if stale := [year for year in suspect if done[year].of_histories != keys[year].of_histories]:
+            log.info(
+                "Rolling up %s", ", ".join(map(str, stale)), extra={"progress": (years.index(stale[0]), len(years))}
+            )
             scopes.settle_claims(warehouse, stale[0], stale[-1])
         for year in suspect:
             with warehouse.transaction():

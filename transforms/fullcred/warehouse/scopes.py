@@ -1,7 +1,6 @@
 """Running each scope of the roll-up's stages, with the views and variables that its queries read."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from fullcred.db import first_row
@@ -29,8 +28,8 @@ def settle_enrollment(warehouse: Warehouse, files: Sequence[Staged], years: list
     return dict(warehouse.connection.sql("FROM year_checksum").fetchall())
 
 
-def order_versions(warehouse: Warehouse, claims: Sequence[Staged]) -> defaultdict[int, list[object]]:
-    """Gives what each file adds to the histories of each year's claims."""
+def find_histories(warehouse: Warehouse, claims: Sequence[Staged]) -> dict[int, int]:
+    """Gives a checksum of the histories that reach into each year."""
     create_staged_view(warehouse, "claims", claims)
     create_billing_view(warehouse, claims, study_bits_column(warehouse.settings.study, claims))
     ids = "SELECT count(id_hash) = count(*), count(original_claim_id) > 0 FROM staged_billing"
@@ -42,11 +41,8 @@ def order_versions(warehouse: Warehouse, claims: Sequence[Staged]) -> defaultdic
         "has_snapshots": any(file.declared.adjustments == "snapshot" for file in claims),
         "several_files": len(claims) > 1,
     }
-    run_stages(warehouse.connection, "versions", variables)
-    histories: defaultdict[int, list[object]] = defaultdict(list)
-    for year, file, checksum in warehouse.connection.sql("FROM history_checksum").fetchall():
-        histories[year].append((claims[file].identity, checksum))
-    return histories
+    run_stages(warehouse.connection, "histories", variables)
+    return dict(warehouse.connection.sql("FROM history_checksum").fetchall())
 
 
 def settle_claims(warehouse: Warehouse, from_year: int, to_year: int) -> None:

@@ -12,6 +12,7 @@ from fullcred.intake.indexes import billings_file
 from fullcred.intake.layouts.kinds import no_rows, staged_rows
 from fullcred.intake.layouts.recognition import mappings_for
 from fullcred.intake.layouts.registry import EXTRACT_LAYOUTS
+from fullcred.resources import digest
 from fullcred.warehouse.catalog import loaded_extracts
 from fullcred.warehouse.deliveries import date_in
 from fullcred.warehouse.entries import Loaded
@@ -135,6 +136,7 @@ def _create_view(warehouse: Warehouse, name: str, rows: str, files: Sequence[Sta
     declared = [file.declared for file in files]
     columns = {
         "extract_id": of_file("VARCHAR", [file.extract_id for file in files]),
+        "file_checksum": of_file("UBIGINT", [int(digest(file.identity)[:16], 16) for file in files]),
         "layout": of_file(_LAYOUT, [file.part.layout for file in files]),
         "file_as_of": of_file("DATE", [each.as_of for each in declared]),
         "rule": of_file(_RULE, [each.adjustments for each in declared]),

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from fullcred.db import Connection, blame, set_variables, sql, sql_text
 
-Scope = Literal["enrollment", "versions", "claims", "year", "studies", "survey"]
+Scope = Literal["enrollment", "histories", "claims", "year", "studies", "survey"]
 _OVERFLOW = (
     "One member's claims for a month add up to a trillion dollars or more. Look for filler such as 999999999999 among "
     "the amounts, correct it and load that file again."
@@ -15,7 +15,7 @@ _OVERFLOW = (
 
 
 class Stage(NamedTuple):
-    scope: Scope  # "versions" runs for all the years that claims tie together, and "claims" for those that changed
+    scope: Scope  # "histories" runs for all the years that claims tie together, and "claims" for those that changed
     query: str
     makes: Literal["view", "table", "stored rows"]
 
@@ -31,14 +31,13 @@ STAGES = (
     Stage("enrollment", "1_spans/year_checksum", "view"),
     Stage("enrollment", "1_spans/span_outcome", "stored rows"),
     Stage("enrollment", "1_spans/enrollment_profile", "stored rows"),
-    Stage("versions", "2_claim_lines/snapshot_month", "table"),
-    Stage("versions", "2_claim_lines/claim_link", "table"),
-    Stage("versions", "2_claim_lines/billing", "view"),
-    Stage("versions", "2_claim_lines/history_key", "table"),
-    Stage("versions", "2_claim_lines/version", "table"),
-    Stage("versions", "2_claim_lines/claim_years", "table"),
-    Stage("versions", "2_claim_lines/history_checksum", "view"),
-    Stage("claims", "2_claim_lines/due_version", "view"),
+    Stage("histories", "2_claim_lines/snapshot_month", "table"),
+    Stage("histories", "2_claim_lines/claim_link", "table"),
+    Stage("histories", "2_claim_lines/billing", "view"),
+    Stage("histories", "2_claim_lines/history_key", "table"),
+    Stage("histories", "2_claim_lines/history_years", "table"),
+    Stage("histories", "2_claim_lines/history_checksum", "view"),
+    Stage("claims", "2_claim_lines/version", "table"),
     Stage("claims", "2_claim_lines/examined_claim", "table"),
     Stage("claims", "2_claim_lines/examined_line", "table"),
     Stage("claims", "2_claim_lines/duplicate", "table"),
@@ -106,7 +105,7 @@ def _last_read_by(stage: Stage) -> list[Stage]:
     """The tables of claims that no later stage needs."""
     later = STAGES[STAGES.index(stage) + 1 :]
     needed = set().union(*map(_reads, later))
-    return [read for read in _reads(stage) - needed if read.scope in ("versions", "claims") and read.makes == "table"]
+    return [read for read in _reads(stage) - needed if read.scope in ("histories", "claims") and read.makes == "table"]
 
 
 @cache
