@@ -11,11 +11,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections import defaultdict
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from statistics import median
 
+import psutil
 from forms import FORMS
 
 HERE = Path(__file__).parent
@@ -37,6 +40,21 @@ risk_score = "risk_score"
 """
 
 
+@contextmanager
+def memory_of_children(program):
+    """A program's own peak leaves out the processes that it starts."""
+    samples, ended = [0], threading.Event()
+
+    def sample():
+        while not ended.wait(0.25):
+            with suppress(psutil.Error):
+                samples.append(sum(child.memory_info().rss for child in program.children()))
+
+    threading.Thread(target=sample, daemon=True).start()
+    yield samples
+    ended.set()
+
+
 class Bench:
     def __init__(self, folder, runs):
         self.folder, self.runs = folder.resolve(), runs
@@ -52,8 +70,10 @@ class Bench:
     def run(self, name, *command):
         with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
             started = time.perf_counter()
-            _, status, usage = os.wait4(subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors).pid, 0)
-            self.measured[name].append((time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9))
+            program = psutil.Popen(list(map(str, command)), stdout=output, stderr=errors)
+            with memory_of_children(program) as samples:
+                _, status, usage = os.wait4(program.pid, 0)
+            self.measured[name].append((time.perf_counter() - started, (usage.ru_maxrss * 1024 + max(samples)) / 1e9))
             output.seek(0), errors.seek(0)
             if status:
                 sys.exit(f"{name} failed:\n{errors.read()}")

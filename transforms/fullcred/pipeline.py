@@ -8,12 +8,12 @@ that need them, which lets a refresh with nothing to do finish without them.
 import importlib
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from fullcred import threads
 from fullcred.errors import DataError, UsageError, machine_faults_explained
 from fullcred.intake import files
 from fullcred.intake.extract import Delivery
@@ -41,7 +41,6 @@ log = logging.getLogger(__name__)
 
 _AFTER_STAGING = ("load", "check", "compute", "publish")
 _FILES_AT_ONCE = 2
-THREAD_NAME = "fullcred"
 
 Found = files.Found
 OverwritePolicy = overwrites.OverwritePolicy
@@ -134,7 +133,7 @@ def refresh(
         background.shutdown()  # waits, so that nothing meets a half-imported module
         return publish(warehouse, year)
 
-    with machine_faults_explained(), _threads(1) as background:
+    with machine_faults_explained(), threads.pool(1) as background:
         found = find(workspace, paths)
         with nothing_loaded():
             deliveries = _stage_all(workspace, found)
@@ -266,29 +265,9 @@ def _sign_offs(workspace: Workspace) -> dict[str, str]:
 def _stage_all(workspace: Workspace, found: list[Found]) -> list[Delivery]:
     """A few files at a time. The deliveries are in the order of the files, and so is the first fault."""
     at_once = min(_FILES_AT_ONCE, workspace.settings.run.threads or _FILES_AT_ONCE)
-    with staging(workspace) as stage_file, _threads(at_once) as pool:
+    with staging(workspace) as stage_file, threads.pool(at_once) as pool:
         futures = [pool.submit(stage_file, file) for file in found]
-        return [_delivery(future) for _, future in zip(_with_progress(found), futures, strict=True)]
-
-
-def _delivery(future: Future[Delivery]) -> Delivery:
-    """In short waits: a Ctrl-C that comes just as a wait begins is not noticed until that wait ends."""
-    while not wait([future], timeout=0.2).done:
-        pass
-    return future.result()
-
-
-@contextmanager
-def _threads(count: int) -> Iterator[ThreadPoolExecutor]:
-    """After a fault, work that has begun is finished and no more is begun. Ctrl-C waits for none."""
-    pool, finish = ThreadPoolExecutor(count, THREAD_NAME), True
-    try:
-        yield pool
-    except KeyboardInterrupt:
-        finish = False
-        raise
-    finally:
-        pool.shutdown(finish, cancel_futures=True)
+        return [threads.result_of(future) for _, future in zip(_with_progress(found), futures, strict=True)]
 
 
 def _with_progress(found: list[Found]) -> Iterator[Found]:
@@ -298,9 +277,6 @@ def _with_progress(found: list[Found]) -> Iterator[Found]:
 
 
 def _import_later_steps(background: ThreadPoolExecutor) -> None:
-    """Their libraries take seconds, during which the roll-up can run: unlike reading, it seldom needs Python's lock.
-
-    A fault is met again by the step.
-    """
-    for name in ("fullcred.steps.check", "fullcred.steps.publish", "great_expectations"):
+    """While the roll-up runs, which seldom needs Python's lock. A fault is met again by the step."""
+    for name in ("fullcred.steps.check", "fullcred.steps.publish"):
         background.submit(importlib.import_module, name)

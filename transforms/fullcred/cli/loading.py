@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,10 +10,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fullcred import threads
 from fullcred.cli.options import Format, FormatOption, SettingsOption, WorkspaceOption
 from fullcred.cli.output import SYNTHETIC, note, print_rows, progress, say
 from fullcred.cli.warnings import note_if_nothing_is_usable
 from fullcred.errors import DataError, UsageError
+from fullcred.quality.validator import started_ahead
 from fullcred.release.approvals import sign_off
 from fullcred.release.diff import year_range
 from fullcred.release.folder import REPORT
@@ -42,7 +43,7 @@ def demo(root: WorkspaceOption = None, settings: SettingsOption = None) -> None:
     from fullcred.demo import write_extracts
 
     workspace = Workspace.locate(root, settings)
-    with _prompt_ctrl_c(), progress():
+    with _prompt_ctrl_c(), started_ahead(), progress():
         write_extracts(workspace)
         published = pipeline.refresh(workspace)
     say(SYNTHETIC)
@@ -89,9 +90,9 @@ def refresh(
     """
     if replace and add:
         raise UsageError("Give --replace or --add, not both.")
-    from fullcred import pipeline
+    with _prompt_ctrl_c(), started_ahead(), progress():
+        from fullcred import pipeline
 
-    with _prompt_ctrl_c(), progress():
         on_overwrite: pipeline.OverwritePolicy = "replace" if replace else "add" if add else "ask"
         published = pipeline.refresh(Workspace.locate(root, settings), paths or (), year, on_overwrite)
     _announce(published)
@@ -132,7 +133,7 @@ def check(
     from fullcred import pipeline
     from fullcred.report.staff import named_findings
 
-    with progress():
+    with started_ahead(), progress():
         report, draft = pipeline.dry_run(Workspace.locate(root, settings), paths or (), year)
     findings, units = named_findings(draft), TABLES["findings"].units | {"organization": TEXT, "detail": TEXT}
     if form is Format.table:
@@ -216,12 +217,10 @@ def restore(
 @contextmanager
 def _prompt_ctrl_c() -> Iterator[None]:
     """A normal exit would wait for the threads that are reading files. The next run clears what they leave."""
-    from fullcred.pipeline import THREAD_NAME
-
     try:
         yield
     except KeyboardInterrupt:
-        if any(thread.name.startswith(THREAD_NAME) for thread in threading.enumerate()):
+        if threads.any_running():
             sys.stdout.flush()
             os._exit(128 + signal.SIGINT)
         raise

@@ -8,7 +8,6 @@ import math
 import string
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -19,6 +18,7 @@ from pydantic import BaseModel, Field, ValidationError
 from fullcred import resources
 from fullcred.errors import DataError
 from fullcred.methods.bounds import SLACK
+from fullcred.quality.validator import unexpected_rows
 
 _LOADER = yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader
 
@@ -142,49 +142,29 @@ def _load(name: str, folder: Path, parameters: Mapping[str, object]) -> list[Rul
     return rules
 
 
-@cache
-def _batch_definition() -> Any:
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
-
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(),
-        progress_bars=base.ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
-    )
-    source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("profiles")
-    return source.add_dataframe_asset("profile").add_batch_definition_whole_dataframe("whole")
-
-
 def _validate(name: str, rules: list[Rule], rows: pl.DataFrame) -> list[set[int]]:
     """The rows that Great Expectations finds unexpected, rule by rule.
 
     It takes as long over one row as over thousands, so rules with the same bounds go as one, their columns stacked.
     """
-    import great_expectations as gx
-    from great_expectations.expectations.registry import get_expectation_impl
-
     stacks = _stacks(rules, rows)
     try:
         columns = [
             pl.concat(rows.select(pl.col(r.kwargs["column"]).alias(key)) for r in stack)
             for key, stack in stacks.items()
         ]
-        batch = _batch_definition().get_batch({"dataframe": pl.concat(columns, how="diagonal").to_pandas()})
-        expectations = [
-            get_expectation_impl(rule.type)(**_with_slack(rule.kwargs | {"column": key}), meta={"check": key})
-            for key, (rule, *_) in stacks.items()
-        ]
-        validation = batch.validate(gx.ExpectationSuite(name, expectations=expectations), result_format="COMPLETE")
+        expectations = {
+            key: (rule.type, _with_slack(rule.kwargs | {"column": key})) for key, (rule, *_) in stacks.items()
+        }
+        found = unexpected_rows(pl.concat(columns, how="diagonal").to_pandas(), expectations)
     except Exception as error:  # an unknown rule, argument or column: each has an exception class of its own
         raise BrokenSuite(name, error) from None
-    found = {result.expectation_config.meta.get("check"): result.result for result in validation.results}
     unexpected, first_row = {}, 0
     for key, stack in stacks.items():
-        if "unexpected_index_list" not in (found.get(key) or {}):
+        if key not in found:
             raise BrokenSuite(name, f"{key} crashed, or does not judge row by row.")
         for rule in stack:
-            places = (index - first_row for index in found[key]["unexpected_index_list"] or ())
+            places = (index - first_row for index in found[key])
             unexpected[rule.meta.check] = {place for place in places if 0 <= place < rows.height}
             first_row += rows.height
     return [unexpected[rule.meta.check] for rule in rules]

@@ -51,6 +51,7 @@ class _YearKey(NamedTuple):
 
 
 def _roll_up_members(warehouse: Warehouse, files: Sequence[Staged], choices: object) -> None:
+    log.info("Finding what has changed")
     years, done = sorted({year for file in files for year in file.cost_years}), _year_keys(warehouse)
     with warehouse.transaction():
         for year in done.keys() - set(years):
