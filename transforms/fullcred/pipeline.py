@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _AFTER_STAGING = ("load", "check", "compute", "publish")
-_FILES_AT_ONCE = 2
+_FILES_AT_ONCE = 3  # enough to keep two cores busy while one file waits for the disk
 
 Found = files.Found
 OverwritePolicy = overwrites.OverwritePolicy

@@ -16,6 +16,8 @@ _ROWS_IN_A_PAGE = 20_000
 _BYTES_UNFLUSHED = 32_000_000  # the disk can take these while the next blocks are read, and not all at the end
 _IDS = ("claim_id", "member_id", "original_claim_id")
 _SEARCHED = ["service_date", "year", "id_hash"]
+_AS_DIFFERENCES = "DELTA_BINARY_PACKED"
+_SMALL_STEPS = ("service_date", "paid_date", "lines", "numbering", "line_bits", "first_row")
 _TEXT = (pa.types.is_string, pa.types.is_dictionary)
 _WHOLE_NUMBERS = (pa.types.is_signed_integer, pa.types.is_date32, pa.types.is_decimal64)
 
@@ -28,8 +30,6 @@ def with_required(block: pa.RecordBatch, names: Collection[str]) -> pa.RecordBat
 
 class RowWriter(AbstractContextManager["RowWriter"]):
     """Gathers blocks into row groups. The first block gives the columns; without one, no file is written."""
-
-    is_compact = True
 
     def __init__(self, path: Path) -> None:
         self._path, self._flushed = path, 0
@@ -60,14 +60,7 @@ class RowWriter(AbstractContextManager["RowWriter"]):
 
     def _open(self, schema: pa.Schema) -> pq.ParquetWriter:
         """With the quickest encoding for each type. Trying a dictionary on every id would double the time."""
-        text, whole = (
-            [field.name for field in schema if any(is_kind(field.type) for is_kind in kinds)]
-            for kinds in (_TEXT, _WHOLE_NUMBERS)
-        )
-        compact = {
-            "column_encoding": dict.fromkeys(whole, "DELTA_BINARY_PACKED"),
-            "compression": {name: "none" if name in whole else "snappy" for name in schema.names},
-        }
+        text = [field.name for field in schema if any(is_text(field.type) for is_text in _TEXT)]
         return pq.ParquetWriter(
             self._path,
             schema,
@@ -76,18 +69,28 @@ class RowWriter(AbstractContextManager["RowWriter"]):
             store_decimal_as_integer=True,
             store_schema=False,
             write_batch_size=_ROWS_IN_A_PAGE,
-            **(compact if self.is_compact else {"compression": "none"}),
+            **self._packing(schema),
         )
+
+    def _packing(self, schema: pa.Schema) -> dict[str, object]:
+        whole = [field.name for field in schema if any(is_whole(field.type) for is_whole in _WHOLE_NUMBERS)]
+        return {
+            "column_encoding": dict.fromkeys(whole, _AS_DIFFERENCES),
+            "compression": {name: "none" if name in whole else "snappy" for name in schema.names},
+        }
 
 
 class BillingWriter(RowWriter):
     """Is given a staged file's billings in their order. It adds where each begins in that file, and its id's hash."""
 
-    is_compact = False  # each roll-up reads them several times
-
     def __init__(self, path: Path, connection: Connection) -> None:
         super().__init__(path)
         self._connection, self._lines = connection, 0
+
+    def _packing(self, schema: pa.Schema) -> dict[str, object]:
+        """Each roll-up reads them several times, so only what costs nothing to unpack is packed."""
+        small = [name for name in schema.names if name in _SMALL_STEPS]
+        return {"column_encoding": dict.fromkeys(small, _AS_DIFFERENCES), "compression": "none"}
 
     def _completed(self, billings: pa.Table) -> pa.Table:
         lines = billings["lines"].to_numpy()

@@ -9,9 +9,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain, repeat
+from itertools import chain, repeat, starmap
 from typing import TypeVar
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -24,7 +25,7 @@ from fullcred.intake.formats.table_bounds import Body
 
 T = TypeVar("T")
 
-BLOCK_BYTES = 8_000_000
+BLOCK_BYTES = 16_000_000
 _SMALL_BLOCK_BYTES, _SMALL_BLOCKS = 500_000, 4
 _SPARE_BLOCKS = 2  # read ahead, so that splitting goes on while earlier blocks are written
 _FAULTS = pa.string()
@@ -54,7 +55,7 @@ class ArrowCsv:
         return self.schema.__arrow_c_schema__()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        batches = self.map(lambda batch: batch)
+        batches = self._map(lambda batch: batch, self.threads)
         return pa.RecordBatchReader.from_batches(self.schema, batches).__arrow_c_stream__(requested_schema)
 
     @property
@@ -66,18 +67,27 @@ class ArrowCsv:
         )
 
     def map(self, work: Callable[[pa.RecordBatch], T]) -> Generator[T, None, None]:
-        """What the work makes of each block, in the file's order. It runs on the thread that split the block."""
+        """What the work makes of each block, in the file's order. It runs on the thread that split the block.
 
-        def split_and_work(block: _Block, header_rows: int) -> list[T]:
-            return list(map(work, self._split(block, header_rows)))
+        Handing blocks to a single other thread would cost more than it saves.
+        """
+        return self._map(work, self.threads if self.threads > 1 else 0)
+
+    def _map(self, work: Callable[[pa.RecordBatch], T], other_threads: int) -> Generator[T, None, None]:
+        def split_and_work(number: int, block: _Block) -> list[T]:
+            return list(map(work, self._split(block, 0 if number else self.body.header_rows)))
 
         ahead: deque[Future[list[T]]] = deque()
-        most_ahead = self.threads + _SPARE_BLOCKS
+        most_ahead = other_threads and other_threads + _SPARE_BLOCKS
         is_only_looking = self.shortcuts is None  # and then often at the first rows alone
+        blocks = enumerate(_blocks(self.body, most_ahead + 1, start_small=is_only_looking))
         try:
-            with ThreadPoolExecutor(self.threads) as pool:
-                for number, block in enumerate(_blocks(self.body, most_ahead + 1, start_small=is_only_looking)):
-                    ahead.append(pool.submit(split_and_work, block, 0 if number else self.body.header_rows))
+            if not other_threads:
+                yield from chain.from_iterable(starmap(split_and_work, blocks))
+                return
+            with ThreadPoolExecutor(other_threads) as pool:
+                for number, block in blocks:
+                    ahead.append(pool.submit(split_and_work, number, block))
                     if len(ahead) > most_ahead or (is_only_looking and len(ahead) > number // 2):
                         yield from ahead.popleft().result()
                 while ahead:
@@ -148,8 +158,8 @@ def _blocks(body: Body, held: int, *, start_small: bool) -> Iterator[_Block]:
     with body.path.open("rb") as file:
         file.seek(body.start)
         while size := min(next(sizes), BLOCK_BYTES, body.end - file.tell()):
-            text = buffers[0] if len(buffers) == held and len(buffers[0]) == size else bytearray(size)
-            if file.readinto(text) < size:
+            text = buffers[0] if len(buffers) == held and len(buffers[0]) >= size else bytearray(size)
+            if file.readinto(memoryview(text)[:size]) < size:
                 raise Irregular("it was cut short while it was read")
             buffers.append(text)
             end = size if file.tell() == body.end else _after_last_line(text, 0, size)
@@ -157,7 +167,8 @@ def _blocks(body: Body, held: int, *, start_small: bool) -> Iterator[_Block]:
             if not end or not all(_after_last_line(text, start, start + stretch) for start in starts):
                 raise Irregular("it has a very long line")
             file.seek(end - size, os.SEEK_CUR)
-            yield _Block(pa.py_buffer(text).slice(0, end), b'"' in text, text.isascii())
+            is_ascii = bool(np.frombuffer(text, np.uint8, end).max() < 128)  # bytes.isascii holds Python's lock
+            yield _Block(pa.py_buffer(text).slice(0, end), text.find(b'"', 0, end) >= 0, is_ascii)
 
 
 def _after_last_line(text: bytearray, start: int, end: int) -> int:
