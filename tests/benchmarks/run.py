@@ -1,4 +1,4 @@
-"""Whole processes, run in turn, with median times and peak memory. docs/performance.md has the results.
+"""Whole processes, run in turn, with their times, ratios and peak memory. docs/performance.md has the results.
 
 Usage: run.py [--runs N] [--data FOLDER] [SECTION...]
 """
@@ -16,7 +16,8 @@ import time
 from collections import defaultdict
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
+from typing import NamedTuple
 
 import psutil
 from forms import FORMS
@@ -38,6 +39,12 @@ cap = 100000
 name = "risk-adjusted"
 risk_score = "risk_score"
 """
+
+
+class Run(NamedTuple):
+    started: float
+    seconds: float
+    gigabytes: float
 
 
 @contextmanager
@@ -73,7 +80,8 @@ class Bench:
             program = psutil.Popen(list(map(str, command)), stdout=output, stderr=errors)
             with memory_of_children(program) as samples:
                 _, status, usage = os.wait4(program.pid, 0)
-            self.measured[name].append((time.perf_counter() - started, (usage.ru_maxrss * 1024 + max(samples)) / 1e9))
+            peak = (usage.ru_maxrss * 1024 + max(samples)) / 1e9
+            self.measured[name].append(Run(started, time.perf_counter() - started, peak))
             output.seek(0), errors.seek(0)
             if status:
                 sys.exit(f"{name} failed:\n{errors.read()}")
@@ -84,17 +92,21 @@ class Bench:
             shutil.rmtree(self.workspace, ignore_errors=True)
         return self.run(name, FULLCRED, *arguments, "--workspace", self.workspace)
 
+    def ratio(self, run, base):
+        """To the runs of `base` nearest before and after it, since a shared machine's speed drifts."""
+        before = [other.seconds for other in self.measured[base] if other.started < run.started]
+        after = [other.seconds for other in self.measured[base] if other.started > run.started]
+        return run.seconds / mean(before[-1:] + after[:1])
+
     def report(self, base, *names):
-        def seconds(name):
-            return [taken for taken, _ in self.measured[name]]
+        def spread(values):
+            return f"{median(values):7.2f} ({min(values):.2f}-{max(values):.2f})"
 
         for name in names:
-            taken, peak = seconds(name), max(memory for _, memory in self.measured[name])
-            ratio = f"{median(taken) / median(seconds(base)):6.2f} × {base}" if base else ""
-            print(
-                f"{name:<34}{median(taken):7.2f} s ({min(taken):.2f}-{max(taken):.2f}) {peak:5.2f} GB  {ratio}",
-                flush=True,
-            )
+            runs = self.measured[name]
+            ratios = f"{spread([self.ratio(run, base) for run in runs])} × {base}" if base and base != name else ""
+            peak = max(run.gigabytes for run in runs)
+            print(f"{name:<34}{spread([run.seconds for run in runs])} s {peak:5.2f} GB {ratios}", flush=True)
 
     def published_cv(self):
         return json.loads(self.fullcred("show", "show", "credibility_by_year", "--format", "json"))[-1]["cv"]
@@ -117,21 +129,28 @@ def ledger(bench):
         "one more monthly file": folder / "claims_paid_202312.csv",
     }
     others = sorted({*folder.glob("*.csv")} - {*added.values()})
+
+    def script():
+        return float(bench.run("script", sys.executable, HERE / "peers.py", "ledger", folder))
+
     time.sleep(2)
     for _ in range(bench.runs):
-        answer = bench.run("script", sys.executable, HERE / "peers.py", "ledger", folder)
         for rule in rules:
+            answer = script()
             bench.fullcred(rule, "refresh", folder, *declared(bench, rule), fresh=True)
         cv = bench.published_cv()
-        assert math.isclose(float(answer), cv, rel_tol=1e-9), (answer, cv)
+        assert math.isclose(answer, cv, rel_tol=1e-9), (answer, cv)
+        script()
         bench.fullcred("with three studies", "refresh", folder, *declared(bench, "replace_claim", STUDIES), fresh=True)
         settings = declared(bench, "replace_claim")
         bench.fullcred("all but two files", "refresh", *others, *settings, fresh=True)
         for count, name in enumerate(added, 1):
+            script()
             files = [*others, *list(added.values())[:count]]
             assert bench.fullcred(name, "refresh", *files, *settings).startswith("Published")
         assert bench.published_cv() == cv
         assert bench.fullcred("ledger unchanged", "refresh", folder, *settings).startswith("Nothing has changed")
+    script()
     print(f"The script and replace_claim give σ/μ = {cv:.9f}")
     bench.report("script", "script", *rules, *added, "ledger unchanged")
     bench.report("replace_claim", "with three studies")
@@ -148,11 +167,12 @@ def large_ledger(bench):
 
 
 def peers(bench):
-    folder, names = bench.data("claims_year", LINES, MEMBERS), ("floor", "duckdb", "polars", "pandas")
+    folder, names = bench.data("claims_year", LINES, MEMBERS), ("floor", "polars", "pandas", "duckdb")
     time.sleep(2)  # a file this new would be hashed twice, in case it is still being written
     for _ in range(bench.runs):
         answers = {name: bench.run(name, sys.executable, HERE / "peers.py", name, folder) for name in names}
         bench.fullcred("first refresh", "refresh", folder, fresh=True)
+        bench.run("duckdb", sys.executable, HERE / "peers.py", "duckdb", folder)
         assert bench.fullcred("nothing changed", "refresh", folder).startswith("Nothing has changed")
         cv = bench.published_cv()
         assert all(math.isclose(float(answers[name]), cv, rel_tol=1e-9) for name in names[1:]), (answers, cv)
