@@ -110,7 +110,7 @@ class TableReader:
         billings = unfiled_billings(self.scratch, self.parquet.name)
         store = Store(self.connection, self.parquet, billings, self.match.layout.kind == "claims")
         kept = self._rows(scan, row_filter(self.match, strict=True), strict=True)
-        if scan.blocks and (usual := UsualClaims.of(self.connection, self.match, scan)):
+        if scan.blocks and (usual := UsualClaims.of(self.connection, self.match, scan, UNREADABLE in self._extras)):
             store.usual_claims(usual, scan.blocks, kept, conventions)
         else:
             columns = ", ".join(f'"{name}"' for name in self._filled_columns(scan))

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain, repeat, starmap
+from itertools import chain, repeat
 from typing import TypeVar
 
 import numpy as np
@@ -55,7 +55,7 @@ class ArrowCsv:
         return self.schema.__arrow_c_schema__()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        batches = self._map(lambda batch: batch, self.threads)
+        batches = self.map(lambda batch: batch, read_ahead=True)
         return pa.RecordBatchReader.from_batches(self.schema, batches).__arrow_c_stream__(requested_schema)
 
     @property
@@ -66,35 +66,33 @@ class ArrowCsv:
             + [field for column, kind in typed.items() for field in ((f"s{column}", kind), (f"f{column}", _FAULTS))]
         )
 
-    def map(self, work: Callable[[pa.RecordBatch], T]) -> Generator[T, None, None]:
-        """What the work makes of each block, in the file's order. It runs on the thread that split the block.
+    def map(self, work: Callable[[pa.RecordBatch], T], *, read_ahead: bool = False) -> Generator[T, None, None]:
+        """What the work makes of each block, in the file's order. It runs on the thread that split the block."""
 
-        Handing blocks to a single other thread would cost more than it saves.
-        """
-        return self._map(work, self.threads if self.threads > 1 else 0)
-
-    def _map(self, work: Callable[[pa.RecordBatch], T], other_threads: int) -> Generator[T, None, None]:
         def split_and_work(number: int, block: _Block) -> list[T]:
             return list(map(work, self._split(block, 0 if number else self.body.header_rows)))
 
-        ahead: deque[Future[list[T]]] = deque()
-        most_ahead = other_threads and other_threads + _SPARE_BLOCKS
-        is_only_looking = self.shortcuts is None  # and then often at the first rows alone
-        blocks = enumerate(_blocks(self.body, most_ahead + 1, start_small=is_only_looking))
         try:
-            if not other_threads:
-                yield from chain.from_iterable(starmap(split_and_work, blocks))
-                return
-            with ThreadPoolExecutor(other_threads) as pool:
-                for number, block in blocks:
-                    ahead.append(pool.submit(split_and_work, number, block))
-                    if len(ahead) > most_ahead or (is_only_looking and len(ahead) > number // 2):
-                        yield from ahead.popleft().result()
-                while ahead:
-                    yield from ahead.popleft().result()
+            if read_ahead or self.threads > 1:
+                yield from self._on_other_threads(split_and_work)
+            else:  # handing the blocks to a single other thread would cost more than it saves
+                for number, block in enumerate(_blocks(self.body, held=1, start_small=False)):
+                    yield from split_and_work(number, block)
         except Irregular as reason:
             self.give_up(str(reason))
             raise
+
+    def _on_other_threads(self, work: Callable[[int, "_Block"], list[T]]) -> Iterator[T]:
+        ahead: deque[Future[list[T]]] = deque()
+        most_ahead = self.threads + _SPARE_BLOCKS
+        is_only_looking = self.shortcuts is None  # and then often at the first rows alone
+        with ThreadPoolExecutor(self.threads) as pool:
+            for number, block in enumerate(_blocks(self.body, most_ahead + 1, start_small=is_only_looking)):
+                ahead.append(pool.submit(work, number, block))
+                if len(ahead) > most_ahead or (is_only_looking and len(ahead) > number // 2):
+                    yield from ahead.popleft().result()
+            while ahead:
+                yield from ahead.popleft().result()
 
     def _split(self, block: "_Block", header_rows: int) -> list[pa.RecordBatch]:
         delimiter = self.header.delimiter or ","

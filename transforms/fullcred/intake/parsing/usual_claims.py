@@ -28,7 +28,7 @@ class UsualClaims:
     has_lenient_fields: bool
 
     @classmethod
-    def of(cls, connection: Connection, match: Match, scan: Scan) -> "UsualClaims | None":
+    def of(cls, connection: Connection, match: Match, scan: Scan, has_lenient_fields: bool) -> "UsualClaims | None":
         """None unless each field is a constant or one column that a shortcut reads, and every row is kept."""
         mapping, layout = match.mapping, match.layout
         is_read = all(len(columns) == 1 and columns[0] in scan.shortcuts for columns in match.columns.values())
@@ -40,7 +40,7 @@ class UsualClaims:
             for field in given
         }
         columns = {name: column for name, (column,) in match.columns.items()}
-        return cls(columns, values, any(field.lenient for field in layout.fields if field.name in columns))
+        return cls(columns, values, has_lenient_fields)
 
     def can_stage(self, block: pa.RecordBatch) -> bool:
         """Whether every cell could be read."""
