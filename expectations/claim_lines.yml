@@ -126,7 +126,7 @@ expectations:
       message: >-
         For ${value:,.2f} of adjusted claims, the original is missing or the order of the versions is in doubt, so they
         may count twice or not at all. Give each adjustment a paid date, and its original's claim id (or
-        original_claim_id), line number and member id.
+        original_claim_id), line number and member id. Give all of a claim's files the same `adjustments` setting.
 
   - type: expect_column_values_to_be_between
     kwargs:

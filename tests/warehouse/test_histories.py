@@ -32,7 +32,7 @@ def bill(*amounts, adjustment="", **more):
 
 
 THRICE = [line(9000, number=number) for number in (1, 2, 3)]
-# Each case is its files, its settings, its cost, and the dollars of each warning that it gets.
+# Each case is its files, its settings (or each file's), its cost, and the dollars of each warning that it gets.
 HISTORIES = {
     "positive reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], "", 80, {}),
     "negative reversal": ([[line(100), line(-100, "reversal"), line(80, "adjustment")]], "", 80, {}),
@@ -398,6 +398,24 @@ HISTORIES = {
         250,
         {},
     ),
+    "a line replaced under a new id": ([[line(100), line(80, "adjustment", claim="C2", of="C1")]], REPLACE, 80, {}),
+    "a reversal of nothing": ([[line(100, "reversal")]], REPLACE, -100, {UNPLACED: 100}),
+    "a reversal of another amount": ([[line(100, paid=APRIL), line(80, "reversal", paid=MAY)]], REPLACE, 20, {}),
+    **{
+        f"differences for a claim under {rule}": (
+            [[line(100, paid=APRIL)], [line(60, "adjustment", paid=MAY)]],
+            (rule, DELTA),
+            60,
+            {UNPLACED: dollars},
+        )
+        for rule, dollars in ((WHOLE, 100), (REPLACE, 60))
+    },
+    "only the file of replacements is declared": (
+        [[line(100, paid=APRIL)], [line(60, "adjustment", paid=MAY)]],
+        ("", WHOLE),
+        60,
+        {},
+    ),
 }
 
 
@@ -418,7 +436,8 @@ def settled(tmp_path_factory):
     job, files = Job(tmp_path_factory.mktemp("histories")), defaultdict(str)
     for case, (deliveries, settings, _, _) in HISTORIES.items():
         for number, lines in enumerate(deliveries):
-            files[settings, number] += "".join(written(cells, case) for cells in lines)
+            own_settings = settings if isinstance(settings, str) else settings[number]
+            files[own_settings, number] += "".join(written(cells, case) for cells in lines)
     names = {key: f"claims-{number}.csv" for number, key in enumerate(files)}
     for key, lines in files.items():
         job.put(names[key], HEADER + lines)

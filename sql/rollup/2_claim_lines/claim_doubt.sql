@@ -13,7 +13,7 @@ WITH of_whole_claims AS (
         sum(abs(CASE
             WHEN NOT has_versions THEN if(lacks_original, last_dollars, NULL)
             WHEN changes_member OR may_be_paid_in_parts OR may_be_rebilled_at_once OR may_be_voided_at_once
-                OR is_partly_dated OR has_rival_ids OR voids_an_older_id THEN first_dollars
+                OR is_partly_dated OR has_rival_ids OR voids_an_older_id OR has_overruled_version THEN first_dollars
         END)) AS unplaced_dollars
     FROM claim_history
     WHERE rule = 'replace_claim'
@@ -22,11 +22,14 @@ WITH of_whole_claims AS (
 
 settled_by_line AS MATERIALIZED (FROM claim_history WHERE rule <> 'replace_claim'),
 
--- Where lines have numbers, conflicting_line finds these.
-of_uncoded_versions AS (
-    SELECT first_year AS year, is_drug AS drug, sum(all_dollars) AS conflicting_dollars
+-- Where lines have numbers, conflicting_line finds uncoded versions.
+of_other_claims AS (
+    SELECT
+        first_year AS year,
+        is_drug AS drug,
+        sum(all_dollars) FILTER (has_uncoded_versions) AS conflicting_dollars,
+        sum(all_dollars) FILTER (rule = 'replace' AND has_only_reversals) AS unplaced_dollars
     FROM settled_by_line
-    WHERE has_uncoded_versions
     GROUP BY ALL
 ),
 
@@ -63,7 +66,7 @@ of_lines AS (
         sum(abs(amount)) FILTER (rule = 'add' AND outcome = 'repeated line') AS restated_dollars,
         count(*) FILTER (replaces AND competes AND line IS NOT NULL) AS unordered_adjustments,
         sum(abs(counted)) FILTER (
-            (replaces AND (is_uncertain OR lacks_original OR changes_member OR partly_numbered))
+            (replaces AND (is_uncertain OR lacks_original OR changes_member OR partly_numbered OR has_overruled_version))
             OR (is_added AND adjustment = 'adjustment' AND lacks_original)
         ) AS unplaced_dollars,
         sum(abs(counted)) FILTER (
@@ -93,7 +96,7 @@ of_other_billings AS (
 SELECT year, drug, coalesce(sum(COLUMNS('^(.*_dollars|unordered_.*|dropped_.*)$')), 0) AS "\0"
 FROM (
     FROM of_whole_claims
-    UNION ALL BY NAME FROM of_uncoded_versions
+    UNION ALL BY NAME FROM of_other_claims
     UNION ALL BY NAME FROM of_lines
     UNION ALL BY NAME FROM of_other_billings
 )

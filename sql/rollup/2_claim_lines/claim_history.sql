@@ -14,11 +14,13 @@ SELECT
     min(drug) AS is_drug,
     max(turn) > 1 AS has_versions,
     bool_or(reverses) AS has_reversal,
+    bool_and(reverses) AS has_only_reversals,
     sum(abs(amount)) AS all_dollars,
     sum(amount) FILTER (turn = 1) AS first_dollars,
     sum(amount) FILTER (is_last AND NOT reverses) AS last_dollars,
     NOT bool_or(is_original AND has_id) AS lacks_original,
     bool_or(changes_member) AS changes_member,
+    bool_or(is_overruled) AS has_overruled_version,  -- its file is declared under another rule than the claim takes
     bool_or(numbering = 'none') AND bool_or(numbering <> 'none') AS partly_numbered,
     bool_and(is_original AND numbering = 'none' AND has_id) AND min(version) < max(version) AS has_uncoded_versions,
     -- Histories whose last version may not be the whole claim.

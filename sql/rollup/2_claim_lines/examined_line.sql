@@ -4,7 +4,7 @@ WITH examined AS NOT MATERIALIZED (
     SELECT
         * EXCLUDE (
             numbering, line_bits, outcome, is_last, steps, stands_alone, may_hide_a_total, changes_member,
-            changes_service, is_one_service
+            changes_service, is_one_service, is_overruled
         )
     FROM version
     JOIN examined_claim USING (claim)

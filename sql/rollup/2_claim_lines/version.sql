@@ -65,7 +65,9 @@ judged AS MATERIALIZED (
     WINDOW in_order AS (PARTITION BY claim ORDER BY id_in_chain, moment, steps, changes_at_once)
 )
 
-SELECT * EXCLUDE (first_id, set_aside, claim_rule) REPLACE (claim_rule AS rule)
+SELECT
+    * EXCLUDE (first_id, set_aside, claim_rule) REPLACE (claim_rule AS rule),
+    turn > 1 AND involved.rule <> claim_rule AS is_overruled
 FROM involved
 JOIN judged USING (id)
 JOIN (SELECT claim, count(*) - count(outcome) = 1 AS stands_alone FROM judged GROUP BY claim) USING (claim)
