@@ -66,7 +66,9 @@ of_lines AS (
         sum(abs(amount)) FILTER (rule = 'add' AND outcome = 'repeated line') AS restated_dollars,
         count(*) FILTER (replaces AND competes AND line IS NOT NULL) AS unordered_adjustments,
         sum(abs(counted)) FILTER (
-            (replaces AND (is_uncertain OR lacks_original OR changes_member OR partly_numbered OR has_overruled_version))
+            (replaces AND (
+                is_uncertain OR lacks_original OR changes_member OR partly_numbered OR has_overruled_version
+            ))
             OR (is_added AND adjustment = 'adjustment' AND lacks_original)
         ) AS unplaced_dollars,
         sum(abs(counted)) FILTER (

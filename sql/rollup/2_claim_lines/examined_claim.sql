@@ -5,6 +5,7 @@
 -- and one later adjustment with plain line numbers. It has a bit for each line of that adjustment.
 WITH shared_key AS (SELECT claim_key FROM version GROUP BY claim_key HAVING min(claim) < max(claim)),
 
+-- Most claims have one standing billing and nothing to compare it with, so they are left out before the grouping.
 standing AS (
     FROM version
     WHERE outcome IS NULL AND (
@@ -42,7 +43,7 @@ alike AS (
     GROUP BY claim, claim_key, rule, adjustment, if(adjustment = 'original', NULL, paid_date)
 ),
 
--- Ids that differ only by leading zeros.
+-- Ids that differ only by leading zeros. Unlike shared_key, this asks that both claims have a standing billing.
 respelt AS (SELECT claim_key, true AS is_respelt FROM alike GROUP BY claim_key HAVING min(claim) < max(claim))
 
 SELECT

@@ -88,7 +88,7 @@ class BillingWriter(RowWriter):
         self._connection, self._lines = connection, 0
 
     def _packing(self, schema: pa.Schema) -> dict[str, object]:
-        """Each roll-up reads them several times, so only what costs nothing to unpack is packed."""
+        """Each roll-up reads them several times, so only the columns that shrink most are packed."""
         small = [name for name in schema.names if name in _SMALL_STEPS]
         return {"column_encoding": dict.fromkeys(small, _AS_DIFFERENCES), "compression": "none"}
 
