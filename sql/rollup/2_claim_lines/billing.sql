@@ -16,9 +16,9 @@ WITH dated AS (
 )
 
 SELECT
-    layout, file, file_checksum, first_row, as_of, rule, dated.drug, dated.claim_id, member_id, service_date, paid_date,
-    version, adjustment, study_bits, numbering, line_bits, line_checksum, lines, allowed, paid, amount, each_amount,
-    each_paid, overpaid, first_id, steps,
+    id, layout, file, file_checksum, first_row, as_of, rule, dated.drug, dated.claim_id, member_id, service_date,
+    paid_date, version, adjustment, study_bits, numbering, line_bits, line_checksum, lines, allowed, paid, amount,
+    each_amount, each_paid, overpaid, first_id, steps,
     getvariable('all_have_ids') OR id_hash IS NOT NULL AS has_id,
     has_id AND claim_level IS NOT false AS may_hold_totals,
     may_hold_totals AND coalesce(claim_level, count_claim_total_once) AS count_once,

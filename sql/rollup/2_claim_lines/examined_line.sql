@@ -20,11 +20,7 @@ wanted AS MATERIALIZED (
 ),
 
 -- Neighbouring lines are looked up several times as fast as single ones.
-nearby AS MATERIALIZED (
-    SELECT file::BIGINT * 1_000_000_000_000 + file_row_number AS id, line, allowed, paid
-    FROM staged_claims
-    WHERE id >> 3 IN (SELECT id >> 3 FROM wanted)
-)
+nearby AS MATERIALIZED (SELECT id, line, allowed, paid FROM staged_claims WHERE id >> 3 IN (SELECT id >> 3 FROM wanted))
 
 SELECT *, 'all' AS line FROM examined WHERE compared_whole
 UNION ALL BY NAME

@@ -9,7 +9,6 @@ WITH due AS (FROM history_years WHERE first_year <= getvariable('to_year') AND l
 
 involved AS MATERIALIZED (
     SELECT
-        file::BIGINT * 1_000_000_000_000 + first_row AS id,
         * EXCLUDE (file_checksum, first_row, may_have_history) REPLACE (
             coalesce(first_id, claim_id) AS first_id,
             coalesce(steps, 0)::TINYINT AS steps,

@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 YEARLY_KINDS = ("member_year", "beneficiary_summary", "summary_claims")
 _SPAN_KINDS = ("eligibility", "member_month")
 _LINES_TESTED_FOR_OVERLAP = 200_000
+_LINE_ID = "file::BIGINT * 1_000_000_000_000 + {row} AS id"  # a billing has that of its first line
 
 
 def settle_enrollment(warehouse: Warehouse, files: Sequence[Staged], years: list[int]) -> dict[int, int]:
@@ -30,8 +31,9 @@ def settle_enrollment(warehouse: Warehouse, files: Sequence[Staged], years: list
 
 def find_histories(warehouse: Warehouse, claims: Sequence[Staged]) -> dict[int, int]:
     """Gives a checksum of the histories that reach into each year."""
-    create_staged_view(warehouse, "claims", claims)
-    create_billing_view(warehouse, claims, study_bits_column(warehouse.settings.study, claims))
+    study_bits = study_bits_column(warehouse.settings.study, claims)
+    create_staged_view(warehouse, "claims", claims, _LINE_ID.format(row="file_row_number"))
+    create_billing_view(warehouse, claims, _LINE_ID.format(row="first_row"), study_bits)
     ids = "SELECT count(id_hash) = count(*), count(original_claim_id) > 0 FROM staged_billing"
     all_have_ids, has_links = first_row(warehouse.connection, ids)
     variables = {

@@ -16,7 +16,7 @@ from fullcred import db, resources
 from fullcred.errors import DataError, TransientError
 from fullcred.intake.folders import in_utf_8
 from fullcred.warehouse import rebuilding
-from fullcred.warehouse.entries import Catalog, catalog_file
+from fullcred.warehouse.entries import Catalog, Loaded, catalog_file
 from fullcred.warehouse.mirror import mirror_releases, mirrored_releases
 from fullcred.workspace import Workspace, atomic
 from fullcred.workspace.settings import Settings
@@ -91,11 +91,14 @@ class Warehouse:
         with self.transaction():
             self.connection.execute("DELETE FROM catalog_copy; DELETE FROM extract")
             self.connection.execute(f"INSERT INTO catalog_copy VALUES ({db.literal(record)})")
-            for entry in self.catalog.loaded:
-                facts = (entry.extract.sha256, entry.load_number, entry.loaded_at, entry.last_path)
-                paths = f"[{', '.join(map(db.literal, sorted(entry.paths)))}]"
-                values = (*map(db.literal, facts), paths, db.literal(entry.extract.model_dump_json()))
-                self.connection.execute(in_utf_8(f"INSERT INTO extract VALUES ({', '.join(values)})"))
+            if rows := ", ".join(map(_as_row, self.catalog.loaded)):
+                self.connection.execute(f"INSERT INTO extract VALUES {rows}")
+
+
+def _as_row(entry: Loaded) -> str:
+    facts = (entry.extract.sha256, entry.load_number, entry.loaded_at, entry.last_path)
+    paths = f"[{', '.join(map(db.literal, sorted(entry.paths)))}]"
+    return in_utf_8(f"({', '.join((*map(db.literal, facts), paths, db.literal(entry.extract.model_dump_json())))})")
 
 
 @contextmanager
