@@ -17,6 +17,21 @@ expectations:
 
   - type: expect_column_values_to_be_between
     kwargs:
+      column: unconfirmed_months
+      max_value: 0
+    meta:
+      check: unconfirmed_spans
+      severity: warn
+      expects: >-
+        Where a newer delivery lists a member's earlier months again, it agrees with the older spans that still count.
+      message: >-
+        {value:,.0f} member months have their coverage, ESRD flag or segment only from an older delivery. A newer one
+        lists those members with other start dates or coverage, so it does not replace the older spans. That is right
+        if deliveries hold only changes. If the newer one is complete, remove the older file from the inbox and run
+        `fullcred forget` on it, or send each old span again with an end date before its start.
+
+  - type: expect_column_values_to_be_between
+    kwargs:
       column: unlisted_share
       max_value: {$PARAMETER: max_unlisted_share}
     meta:

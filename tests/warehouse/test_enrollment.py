@@ -61,6 +61,37 @@ def test_doubts_about_spans_are_findings_until_the_settings_answer_them(told):
     assert not flagged(tables, "unlisted_open_spans") + flagged(tables, "assumed_medicare")
 
 
+# Each case is a member's spans in June's delivery and in September's, and the months that September's leaves in doubt.
+RETOLD = {
+    "ESRD began later": (["01-01,02-28,both,N", "03-01,12-31,both,Y"], ["01-01,08-31,both,N", "09-01,12-31,both,Y"], 6),
+    "never ESRD": (["01-01,02-28,both,N", "03-01,12-31,both,Y"], ["01-01,12-31,both,N"], 10),
+    "left earlier": (["01-01,06-30,both,N", "07-01,12-31,both,Y"], ["01-01,03-31,both,N"], 6),
+    "drug cover ended": (["01-01,12-31,both,N"], ["01-01,12-31,medical,N", "01-01,03-31,drug,N"], 9),
+    "ESRD began earlier": (["01-01,05-31,both,N", "06-01,12-31,both,Y"], ["01-01,12-31,both,Y"], 0),
+    "joined earlier": (["03-01,12-31,both,N"], ["01-01,12-31,both,N"], 0),
+    "only a later span": (["01-01,06-30,both,N"], ["07-01,12-31,both,N"], 0),
+    "only the other benefit": (["03-01,12-31,drug,N"], ["01-01,12-31,medical,N"], 0),
+    "old span cancelled": (["03-01,12-31,both,Y"], ["01-01,12-31,both,N", "03-01,02-28,both,Y"], 0),
+}
+
+
+def test_months_that_only_an_older_delivery_gives_are_a_finding(job):
+    cases = dict(enumerate(RETOLD.values(), 2001))
+    for delivery, name in enumerate(("spans_202306.csv", "spans_202309.csv")):
+        rows = (f"M{year},{year}-{s[:6]}{year}-{s[6:]}\n" for year, case in cases.items() for s in case[delivery])
+        job.put(name, "member_id,start_date,end_date,coverage,esrd\n" + "".join(rows))
+    job.put("claims.csv", "member_id,service_date,allowed\n" + "".join(f"M{year},{year}-03-05,10\n" for year in cases))
+    found = {row["year"]: row["observed"] for row in flagged(job.check(), "unconfirmed_spans")}
+    assert found == {year: months for year, (_, _, months) in cases.items() if months}
+
+
+def test_a_newer_file_of_member_months_is_silent_only_about_months_that_nobody_has_in_it(job):
+    job.put("months_202404.csv", "member_id,month\n" + "".join(f"{id},20240{n}\n" for id in "AB" for n in (1, 2, 3, 4)))
+    job.put("months_202405.csv", "member_id,month\nA,202401\nA,202402\nB,202401\n")
+    job.put("claims.csv", "member_id,service_date,allowed\nA,2024-01-09,100\n")
+    assert [row["observed"] for row in flagged(job.check(), "unconfirmed_spans")] == [1]  # B's February
+
+
 def test_end_dates_on_the_first_are_a_finding_that_names_the_setting(job):
     job.put("spans.csv", "member_id,start_date,end_date\nstays,2012-01-01,2012-04-01\n"), job.put("claims.csv", CLAIMS)
     assert 'end_dates = "exclusive"' in flagged(job.check(), "exclusive_end_dates")[0]["message"]

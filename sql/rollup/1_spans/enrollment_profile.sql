@@ -1,4 +1,5 @@
--- One row is a year with costs, and what is doubtful about its enrollment. Reads span, told_span and cost_year.
+-- One row is a year with costs, and what is doubtful about its enrollment.
+-- Reads span, told_span, unconfirmed_month and cost_year.
 WITH calendar AS (SELECT year, make_date(year, 1, 1) AS first_day, make_date(year, 12, 31) AS last_day FROM cost_year),
 
 pattern AS (
@@ -37,6 +38,8 @@ disputed AS (
     GROUP BY year
 ),
 
+unconfirmed AS (SELECT year(month) AS year, count(*) AS months FROM unconfirmed_month GROUP BY ALL),
+
 on_the_first AS (
     SELECT year, max(share) AS share
     FROM (
@@ -52,7 +55,9 @@ SELECT
     year, unnamed_spans, unlisted_spans,
     unlisted_spans / open_spans AS unlisted_share,
     coalesce(disputed.months, 0) AS disputed_months,
+    coalesce(unconfirmed.months, 0) AS unconfirmed_months,
     on_the_first.share AS first_of_month_share
 FROM covering
 LEFT JOIN disputed USING (year)
+LEFT JOIN unconfirmed USING (year)
 LEFT JOIN on_the_first USING (year)

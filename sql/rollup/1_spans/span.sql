@@ -27,7 +27,7 @@ standing AS (
 SELECT *
 FROM (
     SELECT
-        member_id, start_date, medical, drug, esrd, traits, agreed_end, unlisted_after, assumed_medicare,
+        member_id, start_date, medical, drug, esrd, traits, as_of, agreed_end, unlisted_after, assumed_medicare,
         coalesce(segment, getvariable('segment')) AS custom_segment,
         least(end_date, died, if(getvariable('full_deliveries'), unlisted_after, NULL), DATE '9999-12-31') AS end_date
     FROM standing

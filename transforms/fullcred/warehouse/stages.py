@@ -29,6 +29,7 @@ STAGES = (
     Stage("enrollment", "1_spans/told_span", "table"),
     Stage("enrollment", "1_spans/span", "table"),
     Stage("enrollment", "1_spans/year_checksum", "view"),
+    Stage("enrollment", "1_spans/unconfirmed_month", "view"),
     Stage("enrollment", "1_spans/span_outcome", "stored rows"),
     Stage("enrollment", "1_spans/enrollment_profile", "stored rows"),
     Stage("histories", "2_claim_lines/snapshot_month", "table"),

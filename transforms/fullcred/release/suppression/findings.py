@@ -34,7 +34,7 @@ _OF_SOME_CLAIMS = (
 # The same, about rows, studies or factors that cannot be traced to one segment.
 _OF_ANY_SEGMENT = (
     *("conflicting_spans", "unlisted_open_spans", "exclusive_end_dates", "assumed_medicare", "reversed_spans"),
-    *("unknown_status", "unreadable_value", "summary_differs", "claims_thin_out"),
+    *("unconfirmed_spans", "unknown_status", "unreadable_value", "summary_differs", "claims_thin_out"),
     *("study_lacks_data", "study_skips_claims", "initial_below_excess"),
 )
 DECLARED = (*_OF_THE_RUN, *_OF_A_SEGMENT, *_OF_PART_OF_A_SEGMENT, *_OF_SOME_CLAIMS, *_OF_ANY_SEGMENT)

@@ -1,0 +1,1 @@
+ALTER TABLE enrollment_profile ADD COLUMN unconfirmed_months BIGINT;

@@ -1,0 +1,36 @@
+-- One row is a member's month whose coverage, ESRD or segment rests only on an older delivery, although a newer one
+-- tells that member's enrollment again from as early a date. Reads span and cost_year.
+WITH delivery AS (
+    SELECT
+        as_of,
+        max(end_date) AS reach,
+        max(max(start_date)) OVER (ORDER BY as_of ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS last_older_start
+    FROM span
+    WHERE as_of IS NOT NULL
+    GROUP BY as_of
+),
+
+retelling AS (FROM span JOIN delivery USING (as_of) WHERE start_date <= last_older_start),
+
+passed_over AS (
+    SELECT older.*, max(newer.reach) AS reach
+    FROM span AS older
+    JOIN retelling AS newer ON newer.member_id = older.member_id AND newer.as_of > older.as_of
+        AND newer.start_date <= older.start_date AND ((newer.medical AND older.medical) OR (newer.drug AND older.drug))
+    GROUP BY ALL
+),
+
+given AS (
+    SELECT member_id, as_of, esrd, custom_segment, is_drug, month
+    FROM passed_over
+    JOIN (VALUES (false), (true)) AS benefit (is_drug) ON if(is_drug, drug, medical)
+    JOIN (SELECT make_date(year, range, 1) AS month FROM cost_year, range(1, 13))
+        ON start_date <= last_day(month) AND month <= least(end_date, reach)
+)
+
+SELECT DISTINCT member_id, month
+FROM given
+ANTI JOIN span AS newer ON newer.member_id = given.member_id AND newer.as_of > given.as_of
+    AND newer.start_date <= last_day(month) AND month <= newer.end_date AND if(is_drug, newer.drug, newer.medical)
+    AND newer.esrd >= given.esrd
+    AND (given.custom_segment IS NULL OR given.custom_segment = newer.custom_segment)
