@@ -124,9 +124,10 @@ expectations:
       expects: >-
         Each adjustment has an original, and it is clear which lines it replaces.
       message: >-
-        For ${value:,.2f} of adjusted claims, the original is missing or the order of the versions is in doubt, so they
-        may count twice or not at all. Give each adjustment a paid date, and its original's claim id (or
-        original_claim_id), line number and member id. Give all of a claim's files the same `adjustments` setting.
+        For ${value:,.2f} of adjusted claims, the original is missing, more is reversed than was paid, or the order of
+        the versions is in doubt. They may count twice or not at all. Give each adjustment a paid date, and its
+        original's claim id (or original_claim_id), line number and member id. Give all of a claim's files the same
+        `adjustments` setting. If voids repeat the version number of what they void, list that column under `ignore`.
 
   - type: expect_column_values_to_be_between
     kwargs:
@@ -181,7 +182,7 @@ expectations:
         It is clear whether each repeated line is a second service or a duplicate.
       message: >-
         ${value:,.2f} is on repeated lines that may or may not be duplicates. Those with no claim id or line number all
-        count. One that is reversed in only one of its files counts once.
+        count. One that is in several files counts once, although those files differ in its reversals.
 
   - type: expect_column_values_to_be_between
     kwargs:
@@ -221,10 +222,11 @@ expectations:
       severity: warn
       unless: [no_claims]
       expects: >-
-        Where claim totals count once, none seems to be left on several lines.
+        Where claim totals count once, it is clear which lines repeat one.
       message: >-
-        ${value:,.2f} is on lines that repeat one amount, in claims where other lines have other amounts. All of them
-        count. If they are claim totals, deliver each claim's total on one line only.
+        ${value:,.2f} is on lines that may repeat a claim's total. Where the claim's other lines have other amounts, all
+        of them count. Where the total is also reversed, and no date shows that they came afterwards, they are taken as
+        reversed too. Deliver each claim's total on one line only, or give each version its paid date.
 
   - type: expect_column_values_to_be_between
     kwargs:

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import accumulate
 
 import polars as pl
 import pytest
@@ -32,6 +33,7 @@ def bill(*amounts, adjustment="", **more):
 
 
 THRICE = [line(9000, number=number) for number in (1, 2, 3)]
+VOIDED_LATER = [("", 1, APRIL), ("7", 2, MAY), ("8", 2, JUNE)]
 # Each case is its files, its settings (or each file's), its cost, and the dollars of each warning that it gets.
 HISTORIES = {
     "positive reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], "", 80, {}),
@@ -42,6 +44,12 @@ HISTORIES = {
     "rebill delivered twice": ([[line(100), line(100, "reversal"), line(100)]] * 2, "", 100, {}),
     "rebill without codes": ([[line(100), line(-100), line(100)]], "", 100, {"conflicting_lines": 300}),
     "rebill in a later file": ([[line(100)], [line(100, "reversal"), line(100)]], "", 0, {"doubtful_repeats": 100}),
+    "rebill in a later file, with no line number": (
+        [[line(100, number="")], [line(100, "reversal", number=""), line(100, number="")]],
+        "",
+        0,
+        {"doubtful_repeats": 100},
+    ),
     "no line number": (
         [[line(100, number="")] * 2] * 2,
         "",
@@ -165,13 +173,13 @@ HISTORIES = {
         [[*on_lines(2, 50), line(300, number=3), *on_lines(2, 50, "reversal")]],
         ONCE,
         300,
-        {},
+        {UNSETTLED: 100},
     ),
     "a line billed again at its neighbour's amount": (
         [[*on_lines(2, 100), line(150, number=2), line(150, "reversal", number=2)]],
         ONCE,
         200,
-        {},
+        {UNSETTLED: 200},
     ),
     "rebill without line numbers": (
         [[line(100, code, number="") for code in ("", "reversal", "")]],
@@ -244,9 +252,75 @@ HISTORIES = {
     "a total billed again on other lines": (
         [[*on_lines(3, 300, paid=APRIL), *on_lines(3, 300, "reversal", paid=MAY), *on_lines(3, 250, paid=MAY)[1:]]],
         ONCE,
-        500,
-        {UNSETTLED: 500},
+        250,
+        {},
     ),
+    **{
+        f"a total billed again on further lines at {again}, {settings}": (
+            [
+                [
+                    *on_lines(2, 100, paid=APRIL),
+                    *on_lines(2, 100, "reversal", paid=MAY),
+                    *on_lines(4, again, paid=MAY)[2:],
+                ]
+            ],
+            f"{ONCE}\n{settings}",
+            again,
+            {},
+        )
+        for again in (100, 120)
+        for settings in (DELTA, REPLACE)
+    },
+    "the third of three lines billed again": (
+        [[*bill(50, 50, 300, paid=APRIL), *(line(300, code, number=3, paid=MAY) for code in ("reversal", ""))]],
+        ONCE,
+        400,
+        {UNSETTLED: 100},
+    ),
+    "a total reversed on two days": (
+        [[*on_lines(2, 100, paid=APRIL), line(100, "reversal", paid=MAY), line(100, "reversal", number=2, paid=JUNE)]],
+        ONCE,
+        0,
+        {},
+    ),
+    "a total that may be billed again on a further line": (
+        [[line(100), line(100, "reversal"), line(100, number=2)]],
+        ONCE,
+        0,
+        {UNSETTLED: 100},
+    ),
+    "a total on an added line": (
+        [[line(100), line(120, "adjustment", number=2)]],
+        f"{ONCE}\n{REPLACE}",
+        220,
+        {UNPLACED: 120},
+    ),
+    "a total without line numbers, reversed on one line": (
+        [
+            [
+                *[line(100, number="", paid=APRIL)] * 2,
+                line(100, "reversal", number="", paid=MAY),
+                *[line(120, "adjustment", number="", paid=MAY)] * 2,
+            ]
+        ],
+        f"{ONCE}\n{DELTA}",
+        120,
+        {"doubtful_repeats": 220},
+    ),
+    **{
+        f"totals with only versions, {settings}": (
+            [
+                [
+                    line(100, code, number="", version=version)
+                    for code, version in (("", 1), ("8", 1), ("7", 2), ("8", 2), ("7", 3))
+                ]
+            ],
+            f"{ONCE}\n{settings}",
+            100,
+            {},
+        )
+        for settings in (DELTA, REPLACE)
+    },
     "an original not yet paid": ([[line(100, paid="9999-12-31"), line(80, "adjustment", paid=MAY)]], REPLACE, 80, {}),
     **{
         f"replacement {doubt}": ([history], REPLACE, cost, {"unplaced_adjustments": at_stake})
@@ -400,6 +474,32 @@ HISTORIES = {
     ),
     "a line replaced under a new id": ([[line(100), line(80, "adjustment", claim="C2", of="C1")]], REPLACE, 80, {}),
     "a reversal of nothing": ([[line(100, "reversal")]], REPLACE, -100, {UNPLACED: 100}),
+    "a reversal of nothing, delivered twice": ([[line(100, "reversal")]] * 2, REPLACE, -100, {UNPLACED: 100}),
+    "a total reversed with no original": ([on_lines(3, 100, "reversal")], f"{ONCE}\n{REPLACE}", -100, {UNPLACED: 100}),
+    "a reversal under an id of its own": ([[line(100), line(100, "reversal", claim="R1")]], DELTA, 0, {}),
+    **{
+        f"{what}, {settings}": ([history], settings, cost, {UNPLACED: -cost})
+        for settings in (DELTA, REPLACE)
+        for what, history, cost in (
+            ("a denied claim reversed", [line(100, status="denied"), line(100, "reversal")], -100),
+            ("a rebill with no first billing", [line(100, "reversal", paid=MAY), line(80, paid=MAY)], -20),
+            ("reversed twice", [line(100, paid=APRIL), *(line(100, "8", paid=day) for day in (MAY, JUNE))], -100),
+        )
+    },
+    **{
+        f"a void with the number of its version, {how}, {settings}": ([history], settings, 100, {UNPLACED: 100})
+        for settings in (REPLACE, WHOLE)
+        for how, history in (
+            ("dated", [line(100, code, version=n, paid=day) for code, n, day in VOIDED_LATER]),
+            ("undated", [line(100, code, version=n) for code, n in (("", 1), ("8", 1), ("7", 2), ("8", 2))]),
+        )
+    },
+    "two changes on one day, in two files": (
+        [[line(100, paid=APRIL)], *([line(old, "8", paid=MAY), line(120, "7", paid=MAY)] for old in (100, 120))],
+        DELTA,
+        0,
+        {"doubtful_repeats": 120},
+    ),
     "a reversal of another amount": ([[line(100, paid=APRIL), line(80, "reversal", paid=MAY)]], REPLACE, 20, {}),
     **{
         f"differences for a claim under {rule}": (
@@ -419,8 +519,16 @@ HISTORIES = {
 }
 
 
+def years_taken(case):
+    return 1 + ("2013-" in str(HISTORIES[case][0]))
+
+
+FIRST_YEARS = dict(zip(HISTORIES, accumulate(map(years_taken, HISTORIES), initial=1904), strict=False))
+assert max(FIRST_YEARS.values()) < 2098, "later paid dates are taken for placeholders"
+
+
 def year_of(case):
-    return 1904 + 2 * list(HISTORIES).index(case)
+    return FIRST_YEARS[case]
 
 
 def written(cells, case):
@@ -449,7 +557,7 @@ def settled(tmp_path_factory):
 @pytest.mark.xdist_group("histories")
 @pytest.mark.parametrize("case", HISTORIES)
 def test_a_history_costs_what_its_rule_says(settled, case):
-    (tables, members), years = settled, (year_of(case), year_of(case) + 1)
+    (tables, members), years = settled, range(year_of(case), year_of(case) + years_taken(case))
     _, _, cost, doubts = HISTORIES[case]
     assert sum(allowed for (_, year, _), (_, allowed) in members.items() if year in years) == cost
     found = tables["findings"].filter(pl.col("check").is_in(DOUBTS), pl.col("year").is_in(years))

@@ -1,5 +1,5 @@
 -- One row is a benefit and year, with the dollars on which its claims disagree with the settings or leave a doubt.
--- Reads claim_history, judged_line, conflicting_line, version and examined_claim.
+-- Reads claim_history, judged_line, conflicting_line, unexamined_billing and overdrawn_claim.
 --
 -- An adjustment of 50% to 150% of its original, with no reversal, looks like a replacement. One under 50% looks like
 -- a difference. dropped_by_* is what each replacing rule would take off the total under the rule "add".
@@ -13,7 +13,8 @@ WITH of_whole_claims AS (
         sum(abs(CASE
             WHEN NOT has_versions THEN if(lacks_original, last_dollars, NULL)
             WHEN changes_member OR may_be_paid_in_parts OR may_be_rebilled_at_once OR may_be_voided_at_once
-                OR is_partly_dated OR has_rival_ids OR voids_an_older_id OR has_overruled_version THEN first_dollars
+                OR may_be_voided_later OR is_partly_dated OR has_rival_ids OR voids_an_older_id OR has_overruled_version
+                THEN first_dollars
         END)) AS unplaced_dollars
     FROM claim_history
     WHERE rule = 'replace_claim'
@@ -27,8 +28,7 @@ of_other_claims AS (
     SELECT
         first_year AS year,
         is_drug AS drug,
-        sum(all_dollars) FILTER (has_uncoded_versions) AS conflicting_dollars,
-        sum(all_dollars) FILTER (rule = 'replace' AND has_only_reversals) AS unplaced_dollars
+        sum(all_dollars) FILTER (has_uncoded_versions) AS conflicting_dollars
     FROM settled_by_line
     GROUP BY ALL
 ),
@@ -62,7 +62,7 @@ of_lines AS (
         drug,
         sum(abs(amount)) FILTER (id IN (FROM conflicting_line)) AS conflicting_dollars,
         sum(abs(amount)) FILTER (may_be_duplicate OR (replaces AND competes AND line IS NULL)) AS doubtful_dollars,
-        sum(abs(amount)) FILTER (count_once AND may_be_a_total AND outcome IS NULL) AS unsettled_total_dollars,
+        sum(abs(amount)) FILTER (count_once AND is_unsettled_total AND outcome IS NULL) AS unsettled_total_dollars,
         sum(abs(amount)) FILTER (rule = 'add' AND outcome = 'repeated line') AS restated_dollars,
         count(*) FILTER (replaces AND competes AND line IS NOT NULL) AS unordered_adjustments,
         sum(abs(counted)) FILTER (
@@ -85,13 +85,9 @@ of_lines AS (
 ),
 
 of_other_billings AS (
-    SELECT
-        year(service_date) AS year,
-        drug,
-        sum(coalesce(if(count_once AND stands_alone, each_amount, NULL), amount)) AS dropped_by_replace_claim
-    FROM version
-    ANTI JOIN examined_claim USING (claim)
-    WHERE rule = 'add' AND outcome IS NULL AND superseded
+    SELECT year(service_date) AS year, drug, sum(counted) AS dropped_by_replace_claim
+    FROM unexamined_billing
+    WHERE rule = 'add' AND superseded
     GROUP BY ALL
 )
 
@@ -101,5 +97,6 @@ FROM (
     UNION ALL BY NAME FROM of_other_claims
     UNION ALL BY NAME FROM of_lines
     UNION ALL BY NAME FROM of_other_billings
+    UNION ALL BY NAME SELECT year, drug, dollars AS unplaced_dollars FROM overdrawn_claim
 )
 GROUP BY year, drug

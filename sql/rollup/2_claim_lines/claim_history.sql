@@ -14,7 +14,6 @@ SELECT
     min(drug) AS is_drug,
     max(turn) > 1 AS has_versions,
     bool_or(reverses) AS has_reversal,
-    bool_and(reverses) AS has_only_reversals,
     sum(abs(amount)) AS all_dollars,
     sum(amount) FILTER (turn = 1) AS first_dollars,
     sum(amount) FILTER (is_last AND NOT reverses) AS last_dollars,
@@ -29,6 +28,10 @@ SELECT
         AND min(paid_date) IS NOT DISTINCT FROM max(paid_date) AS may_be_rebilled_at_once,
     bool_or(NOT is_original AND is_dated) AND bool_or(NOT is_original AND NOT is_dated) AS is_partly_dated,
     sum(amount) FILTER (is_last) = 0 AND last_dollars NOT IN (0, first_dollars) AS may_be_voided_at_once,
+    -- A void can carry the version number of what it voids.
+    max(paid_date) FILTER (is_last AND reverses) > max(paid_date) FILTER (is_last AND NOT reverses)
+        OR (min(version) FILTER (reverses) = min(version) AND min(version) < max(version)
+            AND bool_or(is_last AND reverses) AND NOT bool_and(superseded)) AS may_be_voided_later,
     min(claim_id) FILTER (NOT superseded) < max(claim_id) FILTER (NOT superseded) AS has_rival_ids,
     bool_and(superseded) AND max(steps) FILTER (is_last) < max(steps) AS voids_an_older_id
 FROM coded

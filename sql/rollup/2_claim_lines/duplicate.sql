@@ -12,10 +12,14 @@ WITH marked AS (
         -- Where there are no adjustment codes, a reversal is the same amount with a minus sign.
         bool_or(adjustment = 'reversal') OVER same_line
             OR (max(amount) OVER same_line > 0 AND max(amount) OVER same_line = -min(amount) OVER same_line) IS true
-            AS reversed_there
+            AS reversed_there,
+        -- Two files that have the same entries for a line on one day agree in this.
+        sum(hash(adjustment, allowed, paid, line_checksum)) OVER same_day AS that_day_there
     FROM examined_line
     WHERE may_repeat
-    WINDOW same_line AS (PARTITION BY claim, member_id, line, file, as_of)
+    WINDOW
+        same_line AS (PARTITION BY claim, member_id, line, file, as_of),
+        same_day AS (PARTITION BY claim, member_id, line, file, as_of, paid_date, version)
 ),
 
 numbered AS (
@@ -26,7 +30,9 @@ numbered AS (
                 THEN row_number() OVER (PARTITION BY content, file, as_of ORDER BY study_bits, id)
             ELSE 1
         END AS nth,
-        bool_or(reversed_there) OVER same > bool_and(reversed_there) OVER same AS reversed_in_some_files
+        bool_or(reversed_there) OVER same AND (
+            NOT bool_and(reversed_there) OVER same OR min(that_day_there) OVER same < max(that_day_there) OVER same
+        ) AS reversed_differently
     FROM marked
     WINDOW same AS (PARTITION BY content)
 ),
@@ -41,8 +47,8 @@ SELECT
     is_copy AND claim_id IS NOT NULL AS is_duplicate,
     CASE
         WHEN claim_id IS NULL THEN is_copy  -- counted, though two files may overlap
-        WHEN line IS NULL THEN nth > 1 AND NOT is_copy  -- counted, though it may be one line
-        ELSE is_copy AND reversed_in_some_files  -- dropped, though it may be a rebill
+        WHEN is_copy THEN reversed_differently  -- dropped, though it may be a rebill
+        ELSE line IS NULL AND nth > 1  -- counted, though it may be one line
     END AS may_be_duplicate
 FROM compared
 WHERE is_duplicate OR may_be_duplicate

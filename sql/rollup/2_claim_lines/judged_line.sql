@@ -4,7 +4,7 @@
 WITH judged AS (
     SELECT
         examined_line.*,
-        is_duplicate, may_be_duplicate, repeats_amount, repeats_paid, may_be_a_total, competes, is_uncertain,
+        is_duplicate, may_be_duplicate, repeats_amount, repeats_paid, is_unsettled_total, competes, is_uncertain,
         CASE
             WHEN once_adjusted_lines IS NULL THEN false
             WHEN compared_whole THEN true

@@ -6,13 +6,16 @@ WITH reversal AS MATERIALIZED (
     SELECT
         id,
         bool_or(is_current) OVER same_amount AS amount_stands,
-        bool_or(NOT is_current AND NOT reverses) OVER same_amount AS amount_replaced,
+        bool_or(is_earlier) OVER same_amount AS amount_replaced,
         CASE side
             WHEN 1 THEN amount_stands OR NOT amount_replaced
             WHEN 0 THEN amount_stands AND NOT amount_replaced
         END AS reversal_stands,
-        (side > 0 OR NOT is_dated) AND amount_stands AND amount_replaced AND count_if(reverses) OVER same_amount = 1
-            AS reverses_either
+        amount_stands AND amount_replaced AND (
+            ((side > 0 OR NOT is_dated) AND count_if(reverses) OVER same_amount = 1)
+            OR (side = 0 AND paid_date > max(paid_date) FILTER (is_current) OVER same_amount)
+            OR (side = 0 AND count_if(reverses) OVER same_amount > count_if(is_earlier) OVER same_amount)
+        ) AS reverses_either
     FROM timed_line
     WHERE has_reversal
     WINDOW same_amount AS (PARTITION BY line_key, refill, abs(amount))
@@ -59,8 +62,8 @@ SELECT
         OR (may_be_rebilled AND has_number AND NOT holds_totals)
         -- One adjustment without a line number may be meant for one of several lines.
         OR (NOT has_number AND NOT count_once AND replacements = 1 AND originals > 1)
-        -- The adjustment's date of service is none of the refills'.
-        OR (has_refills AND originals = 0)
+        -- Its date of service is none of the refills', or its line is new and may hold the claim's new total.
+        OR ((has_refills OR count_once) AND originals = 0)
     ) IS true AS is_uncertain
 FROM entry
 JOIN history USING (line_key, refill)

@@ -5,7 +5,7 @@
 -- different lines. Where each line holds the claim's total, the whole claim is one line.
 WITH entry AS MATERIALIZED (
     SELECT
-        id, tie_break, claim, member_id, line, service_date, turn, is_dated, amount, count_once,
+        id, tie_break, claim, member_id, line, service_date, paid_date, turn, is_dated, amount, count_once,
         count_once AND repeats_amount IS true AS is_repeat,
         CASE WHEN paid IS NOT NULL THEN count_once AND repeats_paid IS true END AS is_paid_repeat,
         adjustment = 'original' AS is_original,
@@ -73,7 +73,8 @@ SELECT
     -- Before the last adjustment (-1), after it (1), or not known to be either (0).
     CASE WHEN NOT adjustments_are_dated OR (reverses AND NOT is_dated) THEN 0 ELSE sign(turn - last_adjusted) END
         AS side,
-    NOT reverses AND (side > 0 OR (side = 0 AND adjusts)) AS is_current
+    NOT reverses AND (side > 0 OR (side = 0 AND adjusts)) AS is_current,
+    NOT reverses AND NOT is_current AS is_earlier
 FROM keyed
 JOIN history USING (line_key, refill)
 WHERE last_adjusted IS NOT NULL
