@@ -225,8 +225,8 @@ expectations:
         Where claim totals count once, it is clear which lines repeat one.
       message: >-
         ${value:,.2f} is on lines that may repeat a claim's total. Where the claim's other lines have other amounts, all
-        of them count. Where the total is also reversed, and no date shows that they came afterwards, they are taken as
-        reversed too. Deliver each claim's total on one line only, or give each version its paid date.
+        of them count. Where the total is reversed on other lines only, they are taken as reversed too. Deliver each
+        claim's total on one line only, and give each version its paid date.
 
   - type: expect_column_values_to_be_between
     kwargs:

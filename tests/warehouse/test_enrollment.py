@@ -71,6 +71,7 @@ RETOLD = {
     "joined earlier": (["03-01,12-31,both,N"], ["01-01,12-31,both,N"], 0),
     "only a later span": (["01-01,06-30,both,N"], ["07-01,12-31,both,N"], 0),
     "only the other benefit": (["03-01,12-31,drug,N"], ["01-01,12-31,medical,N"], 0),
+    "one benefit of two": (["03-01,12-31,both,N"], ["01-01,12-31,medical,N"], 0),
     "old span cancelled": (["03-01,12-31,both,Y"], ["01-01,12-31,both,N", "03-01,02-28,both,Y"], 0),
 }
 

@@ -33,6 +33,7 @@ def bill(*amounts, adjustment="", **more):
 
 
 THRICE = [line(9000, number=number) for number in (1, 2, 3)]
+REVERSED = [("", APRIL), ("8", MAY)]
 VOIDED_LATER = [("", 1, APRIL), ("7", 2, MAY), ("8", 2, JUNE)]
 # Each case is its files, its settings (or each file's), its cost, and the dollars of each warning that it gets.
 HISTORIES = {
@@ -232,7 +233,7 @@ HISTORIES = {
         160,
         {"conflicting_lines": 560},
     ),
-    "claim total reversed on some lines": ([[*THRICE, *on_lines(3, 9000, "reversal")[1:]]], ONCE, 0, {}),
+    "claim total reversed on some lines": ([[*THRICE, *on_lines(3, 9000, "reversal")[1:]]], ONCE, 0, {UNSETTLED: 9000}),
     **{
         f"billed again for another day, {settings or 'by default'}": (
             [[line(100), line(100, "reversal"), line(100, day="2012-03-06")]],
@@ -252,9 +253,42 @@ HISTORIES = {
     "a total billed again on other lines": (
         [[*on_lines(3, 300, paid=APRIL), *on_lines(3, 300, "reversal", paid=MAY), *on_lines(3, 250, paid=MAY)[1:]]],
         ONCE,
-        250,
+        500,
+        {UNSETTLED: 1400},
+    ),
+    "one of two equal lines reversed, and a line added": (
+        [[*on_lines(2, 100, paid=APRIL), line(100, "reversal", number=2, paid=MAY), line(70, number=3, paid=MAY)]],
+        ONCE,
+        170,
+        {UNSETTLED: 200},
+    ),
+    "the first line adjusted to the amount of the third": (
+        [[*bill(100, 100, 70, paid=APRIL), line(70, "adjustment", paid=MAY)]],
+        f"{ONCE}\n{REPLACE}",
+        240,
+        {UNSETTLED: 100},
+    ),
+    "a total billed again, and a line added": (
+        [[line(100, paid=APRIL), *(line(100, code, paid=MAY) for code in "87"), line(100, number=2, paid=JUNE)]],
+        f"{ONCE}\n{DELTA}",
+        100,
         {},
     ),
+    "billed again at the same amount, and then voided": (
+        [[line(100, paid=APRIL), *(line(100, code, paid=MAY) for code in "87"), line(100, "8", paid=JUNE)]],
+        REPLACE,
+        0,
+        {},
+    ),
+    **{
+        f"a reversal that comes with its original again, on line {number!r}": (
+            [[line(100, number=number, paid=APRIL)], [line(100, c, number=number, paid=day) for c, day in REVERSED]],
+            DELTA,
+            0,
+            {},
+        )
+        for number in (1, "")
+    },
     **{
         f"a total billed again on further lines at {again}, {settings}": (
             [

@@ -10,27 +10,31 @@ WITH delivery AS (
     GROUP BY as_of
 ),
 
-retelling AS (FROM span JOIN delivery USING (as_of) WHERE start_date <= last_older_start),
+covered AS NOT MATERIALIZED (
+    SELECT member_id, as_of, start_date, end_date, esrd, custom_segment, is_drug
+    FROM (SELECT *, unnest([false, true]) AS is_drug FROM span)
+    WHERE if(is_drug, drug, medical)
+),
+
+retelling AS (FROM covered JOIN delivery USING (as_of) WHERE start_date <= last_older_start),
 
 passed_over AS (
     SELECT older.*, max(newer.reach) AS reach
-    FROM span AS older
-    JOIN retelling AS newer ON newer.member_id = older.member_id AND newer.as_of > older.as_of
-        AND newer.start_date <= older.start_date AND ((newer.medical AND older.medical) OR (newer.drug AND older.drug))
+    FROM covered AS older
+    JOIN retelling AS newer USING (member_id, is_drug)
+    WHERE newer.as_of > older.as_of AND newer.start_date <= older.start_date
     GROUP BY ALL
 ),
 
 given AS (
     SELECT member_id, as_of, esrd, custom_segment, is_drug, month
     FROM passed_over
-    JOIN (VALUES (false), (true)) AS benefit (is_drug) ON if(is_drug, drug, medical)
     JOIN (SELECT make_date(year, range, 1) AS month FROM cost_year, range(1, 13))
         ON start_date <= last_day(month) AND month <= least(end_date, reach)
 )
 
 SELECT DISTINCT member_id, month
 FROM given
-ANTI JOIN span AS newer ON newer.member_id = given.member_id AND newer.as_of > given.as_of
-    AND newer.start_date <= last_day(month) AND month <= newer.end_date AND if(is_drug, newer.drug, newer.medical)
-    AND newer.esrd >= given.esrd
-    AND (given.custom_segment IS NULL OR given.custom_segment = newer.custom_segment)
+ANTI JOIN covered AS newer ON newer.member_id = given.member_id AND newer.is_drug = given.is_drug
+    AND newer.as_of > given.as_of AND newer.start_date <= last_day(month) AND month <= newer.end_date
+    AND newer.esrd >= given.esrd AND (given.custom_segment IS NULL OR given.custom_segment = newer.custom_segment)

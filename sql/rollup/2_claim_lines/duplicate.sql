@@ -30,9 +30,8 @@ numbered AS (
                 THEN row_number() OVER (PARTITION BY content, file, as_of ORDER BY study_bits, id)
             ELSE 1
         END AS nth,
-        bool_or(reversed_there) OVER same AND (
-            NOT bool_and(reversed_there) OVER same OR min(that_day_there) OVER same < max(that_day_there) OVER same
-        ) AS reversed_differently
+        bool_or(reversed_there) OVER same AND min(that_day_there) OVER same < max(that_day_there) OVER same
+            AS reversed_differently
     FROM marked
     WINDOW same AS (PARTITION BY content)
 ),

@@ -14,7 +14,7 @@ WITH reversal AS MATERIALIZED (
         amount_stands AND amount_replaced AND (
             ((side > 0 OR NOT is_dated) AND count_if(reverses) OVER same_amount = 1)
             OR (side = 0 AND paid_date > max(paid_date) FILTER (is_current) OVER same_amount)
-            OR (side = 0 AND count_if(reverses) OVER same_amount > count_if(is_earlier) OVER same_amount)
+            OR (side = 0 AND count_if(reverses AND side <= 0) OVER same_amount > count_if(is_earlier) OVER same_amount)
         ) AS reverses_either
     FROM timed_line
     WHERE has_reversal

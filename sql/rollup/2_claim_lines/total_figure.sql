@@ -1,8 +1,8 @@
 -- One row is the amount, or the paid amount, on a line of a claim that may repeat its total. Reads distinct_line.
 --
--- One claim's amounts share `figures`, and so do its paid amounts. A claim is billed in rounds: whatever comes after a
--- reversal begins a new one, and may number its lines anew. Without line numbers, each version is a round.
-WITH candidate AS (
+-- One claim's amounts share `figures`, and so do its paid amounts. A claim that is reversed on every line, and then
+-- billed again on further line numbers, begins a new round.
+WITH candidate AS MATERIALIZED (
     -- As whole numbers, which are quicker to put in order than the ids.
     SELECT
         id, turn, adjustment, service_date, paid_date, version, amount, paid,
@@ -14,18 +14,30 @@ WITH candidate AS (
     WHERE may_repeat_a_total AND may_hold_totals AND NOT compared_whole
 ),
 
-in_rounds AS (
+line AS (
     SELECT
-        *,
-        CASE
-            WHEN place IS NULL THEN turn
-            WHEN reverses THEN max(turn) FILTER (NOT reverses) OVER earlier
-            ELSE max(turn) FILTER (reverses) OVER so_far
-        END AS round
+        bill, place,
+        count_if(reverses) >= count_if(NOT reverses) AS is_reversed,
+        min(turn) AS first_turn,
+        max(turn) FILTER (NOT reverses) AS last_billed,
+        max(turn) AS last_turn
     FROM candidate
-    WINDOW
-        so_far AS (PARTITION BY bill ORDER BY turn),
-        earlier AS (PARTITION BY bill ORDER BY turn RANGE BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    WHERE place IS NOT NULL AND bill IN (SELECT bill FROM candidate WHERE reverses)
+    GROUP BY bill, place
+),
+
+new_beginning AS (
+    SELECT bill, place
+    FROM line
+    WINDOW above AS (PARTITION BY bill ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    QUALIFY bool_and(is_reversed) OVER above
+        AND max(last_billed) OVER above < first_turn AND max(last_turn) OVER above <= first_turn
+),
+
+in_rounds AS (
+    SELECT candidate.*, new_beginning.place AS round
+    FROM candidate
+    ASOF LEFT JOIN new_beginning ON new_beginning.bill = candidate.bill AND new_beginning.place <= candidate.place
 )
 
 SELECT
