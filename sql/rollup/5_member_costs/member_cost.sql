@@ -1,23 +1,36 @@
--- One row is a member's claims in the months of the year that are alike: covered or not, ESRD or not.
+-- One row is a member's claims in a stretch of the year's months, over which that member's enrollment does not change.
 -- Reads monthly_claims and enrollment.
-WITH matched AS (
+--
+-- Few members have a change, so claims are summed first and enrollment is looked up once for each sum.
+WITH pattern AS (
+    SELECT member_id, unnest([medical_months_bits, drug_months_bits, medical_esrd_bits, drug_esrd_bits]) AS bits
+    FROM enrollment
+),
+
+-- A bit for each month that differs from the one before. Months with equally many changes after them are one stretch.
+changing AS (
+    SELECT member_id, bit_or(xor(bits, bits << 1))::SMALLINT AS change_bits
+    FROM pattern
+    WHERE bits NOT IN (0, 4095)
+    GROUP BY member_id
+),
+
+stretch AS (
     SELECT
-        enrollment.rowid AS enrollment_row,
-        CASE WHEN enrollment.member_id IS NULL THEN monthly_claims.member_id END AS unenrolled_id,
-        layout, drug, amount, paid,
-        if(amount IS NULL, 0, lines) AS lines,
-        1 << (month::INTEGER - 1) AS month_bit,
-        month_bit & if(drug, drug_months_bits, medical_months_bits) <> 0 AS covered,
-        month_bit & if(drug, drug_esrd_bits, medical_esrd_bits) <> 0 AS esrd
+        member_id, layout, drug,
+        bit_or(1 << (month::INTEGER - 1)) AS months_bits,
+        sum(if(amount IS NULL, 0, lines))::BIGINT AS lines,
+        sum(amount) AS amount,
+        sum(paid) AS paid
     FROM monthly_claims
-    LEFT JOIN enrollment USING (member_id)
+    LEFT JOIN changing USING (member_id)
+    GROUP BY member_id, layout, drug, coalesce(bit_count(change_bits >> month::SMALLINT), 0)
 )
 
 SELECT
-    enrollment_row, unenrolled_id, layout, drug, covered, esrd,
-    bit_or(month_bit) AS months_bits,
-    sum(lines)::BIGINT AS lines,
-    sum(amount) AS amount,
-    sum(paid) AS paid
-FROM matched
-GROUP BY ALL
+    enrollment.rowid AS enrollment_row,
+    CASE WHEN enrollment.member_id IS NULL THEN stretch.member_id END AS unenrolled_id,
+    layout, drug, months_bits, lines, amount, paid,
+    months_bits & if(drug, drug_months_bits, medical_months_bits) <> 0 AS covered
+FROM stretch
+LEFT JOIN enrollment USING (member_id)
