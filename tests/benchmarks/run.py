@@ -142,6 +142,7 @@ def ledger(bench):
         assert math.isclose(answer, cv, rel_tol=1e-9), (answer, cv)
         script()
         bench.fullcred("with three studies", "refresh", folder, *declared(bench, "replace_claim", STUDIES), fresh=True)
+        script()
         settings = declared(bench, "replace_claim")
         bench.fullcred("all but two files", "refresh", *others, *settings, fresh=True)
         for count, name in enumerate(added, 1):
@@ -150,10 +151,14 @@ def ledger(bench):
             assert bench.fullcred(name, "refresh", *files, *settings).startswith("Published")
         assert bench.published_cv() == cv
         assert bench.fullcred("ledger unchanged", "refresh", folder, *settings).startswith("Nothing has changed")
+        bench.fullcred("all but one file", "refresh", *files[:-1], *declared(bench, "add"), fresh=True)
+        script()
+        bench.fullcred("one more file, under add", "refresh", folder, *declared(bench, "add"))
     script()
     print(f"The script and replace_claim give σ/μ = {cv:.9f}")
-    bench.report("script", "script", *rules, *added, "ledger unchanged")
-    bench.report("replace_claim", "with three studies")
+    bench.report(
+        "script", "script", *rules, "with three studies", *added, "one more file, under add", "ledger unchanged"
+    )
 
 
 def large_ledger(bench):
