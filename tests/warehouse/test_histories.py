@@ -323,6 +323,12 @@ HISTORIES = {
         0,
         {UNSETTLED: 100},
     ),
+    "a new total on only the second line": (
+        [[*on_lines(2, 1000), line(1200, "adjustment", number=2)]],
+        f"{ONCE}\n{REPLACE}",
+        2200,
+        {UNSETTLED: 1000},
+    ),
     "a total on an added line": (
         [[line(100), line(120, "adjustment", number=2)]],
         f"{ONCE}\n{REPLACE}",
