@@ -129,6 +129,7 @@ def ledger(bench):
         "one more monthly file": folder / "claims_paid_202312.csv",
     }
     others = sorted({*folder.glob("*.csv")} - {*added.values()})
+    all_but_one = [*others, added["a file that reaches both years"]]
 
     def script():
         return float(bench.run("script", sys.executable, HERE / "peers.py", "ledger", folder))
@@ -151,7 +152,7 @@ def ledger(bench):
             assert bench.fullcred(name, "refresh", *files, *settings).startswith("Published")
         assert bench.published_cv() == cv
         assert bench.fullcred("ledger unchanged", "refresh", folder, *settings).startswith("Nothing has changed")
-        bench.fullcred("all but one file", "refresh", *files[:-1], *declared(bench, "add"), fresh=True)
+        bench.fullcred("all but one file", "refresh", *all_but_one, *declared(bench, "add"), fresh=True)
         script()
         bench.fullcred("one more file, under add", "refresh", folder, *declared(bench, "add"))
     script()

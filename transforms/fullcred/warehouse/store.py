@@ -98,7 +98,8 @@ class Warehouse:
 def _as_row(entry: Loaded) -> str:
     facts = (entry.extract.sha256, entry.load_number, entry.loaded_at, entry.last_path)
     paths = f"[{', '.join(map(db.literal, sorted(entry.paths)))}]"
-    return in_utf_8(f"({', '.join((*map(db.literal, facts), paths, db.literal(entry.extract.model_dump_json())))})")
+    values = (*map(db.literal, facts), paths, db.literal(entry.extract.model_dump_json()))
+    return in_utf_8(f"({', '.join(values)})")
 
 
 @contextmanager
