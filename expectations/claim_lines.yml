@@ -127,7 +127,8 @@ expectations:
         For ${value:,.2f} of adjusted claims, the original is missing, more is reversed than was paid, or the order of
         the versions is in doubt. They may count twice or not at all. Give each adjustment a paid date, and its
         original's claim id (or original_claim_id), line number and member id. Give all of a claim's files the same
-        `adjustments` setting. If voids repeat the version number of what they void, list that column under `ignore`.
+        `adjustments` setting. If a void has the same version number as the claim it voids, list the version column
+        under `ignore` in a [[layout]] entry.
 
   - type: expect_column_values_to_be_between
     kwargs:
@@ -181,8 +182,9 @@ expectations:
       expects: >-
         It is clear whether each repeated line is a second service or a duplicate.
       message: >-
-        ${value:,.2f} is on repeated lines that may or may not be duplicates. Those with no claim id or line number all
-        count. One that is in several files counts once, although those files differ in its reversals.
+        ${value:,.2f} is on repeated lines that may or may not be duplicates. Lines with no claim id all count, and so do
+        lines with no line number that repeat within one file. A line that two files share counts once, but may be a
+        rebill, because one of those files also reverses it. Give each line a claim id, line number and paid date.
 
   - type: expect_column_values_to_be_between
     kwargs:
@@ -224,9 +226,9 @@ expectations:
       expects: >-
         Where claim totals count once, it is clear which lines repeat one.
       message: >-
-        ${value:,.2f} is on lines that may repeat a claim's total. Where the claim's other lines have other amounts, all
-        of them count. Where the total is reversed on other lines only, they are taken as reversed too. Deliver each
-        claim's total on one line only, and give each version its paid date.
+        ${value:,.2f} is on lines that may repeat a claim's total. A claim with lines of 300, 300 and 0 was counted as
+        600. A claim with 100 on two lines, and a reversal on only one, was counted as 0. Deliver each claim's total on
+        one line only, and give each version its paid date.
 
   - type: expect_column_values_to_be_between
     kwargs:

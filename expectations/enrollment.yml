@@ -23,12 +23,13 @@ expectations:
       check: unconfirmed_spans
       severity: warn
       expects: >-
-        Where a newer delivery lists a member's earlier months again, it agrees with the older spans that still count.
+        When a newer enrollment delivery restates a member's months, no older span still adds to them.
       message: >-
-        {value:,.0f} member months have their coverage, ESRD flag or segment only from an older delivery. A newer one
-        lists those members with other start dates or coverage, so it does not replace the older spans. That is right
-        if deliveries hold only changes. If the newer one is complete, remove the older file from the inbox and run
-        `fullcred forget` on it, or send each old span again with an end date before its start.
+        {value:,.0f} member months take their coverage, ESRD flag or segment from an older enrollment delivery, although
+        a newer one lists those members without it. A newer span replaces an older one only if both have the same start
+        date and coverage. If your deliveries hold only changes, nothing is wrong. Otherwise send each old span again
+        with an end date before its start. If the newer file covers every year that the older one does, you can instead
+        remove the older one from the inbox and run `fullcred forget` on it.
 
   - type: expect_column_values_to_be_between
     kwargs:

@@ -3,7 +3,7 @@
 WITH delivery AS (
     SELECT
         as_of,
-        max(end_date) AS reach,
+        max(end_date) AS reach,  -- it says nothing about later months
         max(max(start_date)) OVER (ORDER BY as_of ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS last_older_start
     FROM span
     WHERE as_of IS NOT NULL
@@ -16,6 +16,7 @@ covered AS NOT MATERIALIZED (
     WHERE if(is_drug, drug, medical)
 ),
 
+-- Leaving out spans that start after all older ones spares a join of every monthly file with every other.
 retelling AS (FROM covered JOIN delivery USING (as_of) WHERE start_date <= last_older_start),
 
 passed_over AS (

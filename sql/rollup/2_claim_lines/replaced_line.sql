@@ -11,6 +11,8 @@ WITH reversal AS MATERIALIZED (
             WHEN 1 THEN amount_stands OR NOT amount_replaced
             WHEN 0 THEN amount_stands AND NOT amount_replaced
         END AS reversal_stands,
+        -- One amount both stands and was replaced. A lone reversal could be of either; so could one in the adjustment's
+        -- own version that was paid later, or that is one too many for the replaced entries.
         amount_stands AND amount_replaced AND (
             ((side > 0 OR NOT is_dated) AND count_if(reverses) OVER same_amount = 1)
             OR (side = 0 AND paid_date > max(paid_date) FILTER (is_current) OVER same_amount)
