@@ -4,16 +4,19 @@ import random
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
+import duckdb
 import pyarrow as pa
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from fullcred import db
 from fullcred.errors import DataError
 from fullcred.intake.formats import arrow_csv
 from fullcred.intake.formats.text import TextSource
 from fullcred.intake.layouts.registry import LAYOUTS
 from fullcred.intake.parsing import shortcuts
+from fullcred.intake.parsing.conventions import Conventions
 from fullcred.intake.parsing.usual_claims import UsualClaims
 from fullcred.intake.parsing.usual_forms import USUAL_FORMS
 from fullcred.intake.reading import read_frame
@@ -143,9 +146,21 @@ def test_an_amount_read_as_a_float_is_exact_or_declined(amount):
         (["", ""], [None, None]),
         (["7", "0042"], ["7", "0042"]),
         (["C0001", "NULL"], None),
-        *(([f"C000{beside_a_letter_or_digit}"], None) for beside_a_letter_or_digit in "/:@[`{é "),
+        (["1EG4-TE5-MK73", "C_0001/2"], ["1EG4-TE5-MK73", "C_0001/2"]),
+        (["C0001", "N/A"], None),
+        *(([cell], None) for cell in ("1234.0", "12E+15", "'00123", '="00123"', "#VALUE!", "C000é", "C0001 ")),
     ],
 )
 def test_an_id_is_taken_as_it_stands_or_declined(cells, ids):
     found = USUAL_FORMS["id"](pa.array(["not in the slice", *cells])[1:])
     assert (found and found.to_pylist()) == ids
+
+
+def test_no_id_that_is_taken_as_it_stands_would_be_changed_by_its_query():
+    shapes = ["{}", "{}1", "1{}0", "N{}A", "{}N", "{}00123", "1234{}", "1234{}0", "1E{}15", "{}VALUE"]
+    cells = [shape.format(chr(code)) for shape in shapes for code in [*range(1, 256), 0x200B, 0xFEFF]]
+    taken = pa.table({"cell": [cell for cell in cells if USUAL_FORMS["id"](pa.array([cell]))]})
+    with duckdb.connect() as connection:
+        connection.execute(db.sql("intake/values", Conventions._fields)).register("taken", taken)
+        assert connection.sql("FROM taken WHERE read_id(cell) IS DISTINCT FROM cell").fetchall() == []
+    assert len(taken) > 500

@@ -43,6 +43,18 @@ def test_shuffled_rows_loaded_in_two_goes(new_job, rule, once):
     assert load(in_turn) == expected
 
 
+def test_claims_whose_keys_do_not_fit_in_memory_at_once(new_job, monkeypatch):
+    roomy, cramped = new_job(), new_job()
+    for job in (roomy, cramped):
+        job.configure('[claims]\nadjustments = "replace_claim"')
+        job.put("enrollment.csv", tangled.enrollment(MEMBERS))
+        for number, rows in enumerate(tangled.claims_files("passes", MEMBERS)):
+            job.put(f"claims{number}.csv", tangled.HEADER + "".join(rows))
+    expected = load(roomy)
+    monkeypatch.setattr(scopes, "_KEYS_SORTED_PER_GB", MEMBERS // 4)
+    assert load(cramped) == expected
+
+
 @pytest.fixture
 def two_years(job):
     job.configure('[claims]\nadjustments = "replace_claim"')

@@ -24,7 +24,7 @@ _STEPS = {
     ),
     "load": _Code(
         "steps/load.py warehouse intake db.py sql/rollup sql/queries",
-        "duckdb polars pyarrow",
+        "duckdb numpy polars pyarrow",
     ),
     "check": _Code(
         "steps/check.py quality methods warehouse release/draft.py workspace expectations",

@@ -46,7 +46,7 @@ repeats AS (
 
 -- The types are narrow because this table has millions of rows.
 SELECT
-    layout, drug, member_id, service_date, paid_date, study_bits, overpaid, claim_has_amount, drops_repeats,
+    layout, drug, member_id, service_date, paid_date, study_bits, overpaid, claim_has_amount,
     file::INTEGER AS file,
     if(has_id, claim_key, NULL) AS claim_key,
     outcome::ENUM(

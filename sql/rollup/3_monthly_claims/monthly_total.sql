@@ -6,12 +6,12 @@ WITH daily AS (
         date_trunc('month', paid_date)::DATE AS paid_in,
         amount IS NULL AS is_blank,
         paid IS NULL AS paid_is_missing,
+        dropped_lines > 0 AS drops_repeats,
         sum(lines) AS lines,
         sum(amount) AS amount,
         sum(paid) AS paid,
         sum(dropped_lines) AS dropped_lines,
-        sum(repeated_dollars) AS repeated_dollars,
-        drops_repeats
+        sum(repeated_dollars) AS repeated_dollars
     FROM settled_line
     GROUP BY ALL
 )

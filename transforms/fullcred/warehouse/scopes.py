@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 YEARLY_KINDS = ("member_year", "beneficiary_summary", "summary_claims")
 _SPAN_KINDS = ("eligibility", "member_month")
 _LINES_TESTED_FOR_OVERLAP = 200_000
+_KEYS_SORTED_PER_GB = 8_000_000  # each takes 8 bytes, and twice that while it is fetched
 _LINE_ID = "file::BIGINT * 1_000_000_000_000 + {row} AS id"  # a billing has that of its first line
 
 
@@ -34,14 +35,15 @@ def find_histories(warehouse: Warehouse, claims: Sequence[Staged]) -> dict[int, 
     study_bits = study_bits_column(warehouse.settings.study, claims)
     create_staged_view(warehouse, "claims", claims, _LINE_ID.format(row="file_row_number"))
     create_billing_view(warehouse, claims, _LINE_ID.format(row="first_row"), study_bits)
-    ids = "SELECT count(id_hash) = count(*), count(original_claim_id) > 0 FROM staged_billing"
-    all_have_ids, has_links = first_row(warehouse.connection, ids)
+    ids = "SELECT count(id_hash) = count(*), count(original_claim_id) > 0, count(*) FROM staged_billing"
+    all_have_ids, has_links, billings = first_row(warehouse.connection, ids)
     variables = {
         "all_have_ids": all_have_ids,
         "has_links": has_links,
         "use_paid": warehouse.settings.claims.amount == "paid",
         "has_snapshots": any(file.declared.adjustments == "snapshot" for file in claims),
         "several_files": len(claims) > 1,
+        "passes": int(billings / (warehouse.settings.run.memory_gb * _KEYS_SORTED_PER_GB)) + 1,
     }
     run_stages(warehouse.connection, "histories", variables)
     return dict(warehouse.connection.sql("FROM history_checksum").fetchall())

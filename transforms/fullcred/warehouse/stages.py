@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from fullcred.db import Connection, blame, set_variables, sql, sql_text
 
 Scope = Literal["enrollment", "histories", "claims", "year", "studies", "survey"]
+Variables = Mapping[str, str | float | None]
 _OVERFLOW = (
     "One member's claims for a month add up to a trillion dollars or more. Look for filler such as 999999999999 among "
     "the amounts, correct it and load that file again."
@@ -17,11 +18,15 @@ _OVERFLOW = (
 class Stage(NamedTuple):
     scope: Scope  # "histories" runs for all the years that claims tie together, and "claims" for those that changed
     query: str
-    makes: Literal["view", "table", "stored rows"]
+    makes: Literal["view", "table", "table of repeats", "stored rows"]
 
     @property
     def name(self) -> str:
         return self.query.rpartition("/")[2]
+
+    @property
+    def is_working_table(self) -> bool:
+        return self.makes in ("table", "table of repeats")
 
 
 STAGES = (
@@ -35,6 +40,7 @@ STAGES = (
     Stage("histories", "2_claim_lines/snapshot_month", "table"),
     Stage("histories", "2_claim_lines/claim_link", "table"),
     Stage("histories", "2_claim_lines/billing", "view"),
+    Stage("histories", "2_claim_lines/repeated_key", "table of repeats"),
     Stage("histories", "2_claim_lines/history_key", "table"),
     Stage("histories", "2_claim_lines/history_years", "table"),
     Stage("histories", "2_claim_lines/history_checksum", "view"),
@@ -88,28 +94,35 @@ def stored_tables(scope: Scope) -> list[str]:
     return [stage.name for stage in STAGES if stage.scope == scope and stage.makes == "stored rows"]
 
 
-def run_stages(connection: Connection, scope: Scope, variables: Mapping[str, str | float | None]) -> None:
-    """Rows stored for a year get that year as their first column."""
+def run_stages(connection: Connection, scope: Scope, variables: Variables) -> None:
     set_variables(connection, **variables)
     for stage in (stage for stage in STAGES if stage.scope == scope):
-        query = sql(f"rollup/{stage.query}", tuple(variables))
-        if stage.makes != "stored rows":
-            statement = f"CREATE OR REPLACE TEMP {stage.makes} {stage.name} AS {query}"
-        elif "year" in variables:
-            statement = f"INSERT INTO {stage.name} BY NAME SELECT getvariable('year') AS year, * FROM ({query})"
-        else:
-            statement = f"INSERT INTO {stage.name} BY NAME {query}"
         with blame(f"rollup/{stage.query}", overflow=_OVERFLOW):
-            connection.execute(statement)
+            _run(connection, stage, variables)
         if scope == "claims":
             _drop(connection, _last_read_by(stage))
+
+
+def _run(connection: Connection, stage: Stage, variables: Variables) -> None:
+    """Rows stored for a year get that year as their first column."""
+    query = sql(f"rollup/{stage.query}", tuple(variables))
+    if stage.makes == "table of repeats":
+        from fullcred.warehouse.repeats import create_repeats  # NumPy is slow to import
+
+        create_repeats(connection, stage.name, query)
+    elif stage.makes != "stored rows":
+        connection.execute(f"CREATE OR REPLACE TEMP {stage.makes} {stage.name} AS {query}")
+    elif "year" in variables:
+        connection.execute(f"INSERT INTO {stage.name} BY NAME SELECT getvariable('year') AS year, * FROM ({query})")
+    else:
+        connection.execute(f"INSERT INTO {stage.name} BY NAME {query}")
 
 
 def _last_read_by(stage: Stage) -> list[Stage]:
     """The tables of claims that no later stage needs."""
     later = STAGES[STAGES.index(stage) + 1 :]
     needed = set().union(*map(_reads, later))
-    return [read for read in _reads(stage) - needed if read.scope in ("histories", "claims") and read.makes == "table"]
+    return [read for read in _reads(stage) - needed if read.scope in ("histories", "claims") and read.is_working_table]
 
 
 @cache
@@ -121,7 +134,7 @@ def _reads(stage: Stage) -> frozenset[Stage]:
 
 
 def free_working_tables(connection: Connection) -> None:
-    _drop(connection, (stage for stage in STAGES if stage.makes == "table"))
+    _drop(connection, (stage for stage in STAGES if stage.is_working_table))
 
 
 def _drop(connection: Connection, tables: Iterable[Stage]) -> None:

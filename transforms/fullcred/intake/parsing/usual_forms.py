@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 
 _LONGEST_BLANK_WORD = len("NULL")
 _FIRST_DAY, _LAST_DAY = pa.scalar(date(1900, 1, 1)), pa.scalar(date(2199, 12, 31))
-_LOWER_CASE = 0x20  # the bit in which ASCII letters of the two cases differ
 _CELLS_TRIED = 100
 MONEY = pa.decimal64(18, 6)
 REPEATED_TEXT = pa.dictionary(pa.int32(), pa.string())  # several times as fast as plain text to compare and hand on
@@ -19,16 +18,18 @@ UsualForm = Callable[[pa.Array], pa.Array | None]
 
 
 def _plain_ids(cells: pa.Array) -> pa.Array | None:
-    """Letters and digits alone, and none that could be a word for a blank. Empty cells stay blank."""
+    """Empty cells stay blank. Where any cell is as short as a word for a blank, only digits are plain.
+
+    Spaces, and every mark that read_id acts on but the full stop, come before the hyphen in ASCII.
+    """
     _, offsets, text = cells.buffers()
     ends = np.frombuffer(offsets, np.int32)[cells.offset : cells.offset + len(cells) + 1]
     lengths = np.diff(ends)
     characters = np.frombuffer(text or b"", np.uint8)[ends[0] : ends[-1]]
-    is_plain = characters - ord("0") < 10
-    if not ((lengths > 0) & (lengths <= _LONGEST_BLANK_WORD)).any():
-        is_plain |= (characters | _LOWER_CASE) - ord("a") < 26
-    if not is_plain.all():
-        return None
+    if len(characters):
+        first, last = b"09" if ((lengths > 0) & (lengths <= _LONGEST_BLANK_WORD)).any() else b"-~"
+        if characters.min() < first or characters.max() > last or (characters == ord(".")).any():
+            return None
     return cells if lengths.all() else _empty_as_blank(cells)
 
 
