@@ -29,8 +29,8 @@ excess AS (
     SELECT
         enrollment_row,
         segment,
-        sum(greatest(amount - getvariable('pooling_point')::DECIMAL(18, 6), 0)) AS amount,
-        sum(greatest(paid - getvariable('pooling_point')::DECIMAL(18, 6), 0)) AS paid
+        sum(greatest(amount - getvariable('pooling_point')::DECIMAL(18, 6), 0))::DOUBLE AS amount,
+        sum(greatest(paid - getvariable('pooling_point')::DECIMAL(18, 6), 0))::DOUBLE AS paid
     FROM by_month
     GROUP BY ALL
 ),

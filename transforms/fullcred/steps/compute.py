@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from fullcred.methods.credibility.caps import credibility_by_cap
 from fullcred.methods.credibility.guideline import guidelines
 from fullcred.methods.credibility.standard import probability_within_tolerance
 from fullcred.methods.frames import counted_members
@@ -43,7 +44,7 @@ def compute(warehouse: Warehouse, checked: Draft, decisions: Sequence[Decision])
         "credibility_by_year": segment_years,
         "plan_experience": checked["plans"],
         "cost_concentration": segment_years.filter(col("mean").is_not_null()),
-        "credibility_guideline": _with_probabilities(warehouse, guideline),
+        **_on_latest_costs(warehouse, guideline),
         "decisions": pl.DataFrame(
             [{name: getattr(d, name) for name in _DECISIONS} for d in decisions], schema=_DECISIONS
         ),
@@ -83,16 +84,18 @@ def _applies(decision: Decision, checked: Draft) -> bool:
     return decision.year in subjects["year"] if decision.year else bool((subjects["year"] <= checked.year).any())
 
 
-def _with_probabilities(warehouse: Warehouse, guideline: pl.DataFrame) -> pl.DataFrame:
-    """How often a group of the recommended size would meet the standard, on the latest used year's costs."""
-    probabilities: list[float | None] = []
-    for segment, year, size in guideline.select("segment", "last_year", "guideline").iter_rows():
-        if year and size:
-            members = counted_members(cost_members(warehouse, segment, year), ["allowed"])
-            probabilities.append(probability_within_tolerance(members, size, warehouse.settings.credibility))
-        else:
-            probabilities.append(None)
-    return guideline.with_columns(probability_at_guideline=pl.Series(probabilities, dtype=pl.Float64))
+def _on_latest_costs(warehouse: Warehouse, guideline: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """On each segment's latest used year: how often a group of its guideline's size meets the standard, and how far
+    a cap on each member's cost lowers that standard."""
+    standard, probabilities, by_cap = warehouse.settings.credibility, {}, []
+    for segment, year, size in guideline.drop_nulls("last_year").select("segment", "last_year", "guideline").rows():
+        members = cost_members(warehouse, segment, year)
+        by_cap.append(credibility_by_cap(members, standard).with_columns(segment=pl.lit(segment), year=year))
+        if size:
+            probabilities[segment] = probability_within_tolerance(counted_members(members, ["allowed"]), size, standard)
+    probability = pl.Series(map(probabilities.get, guideline["segment"]), dtype=pl.Float64)
+    tables = {"credibility_guideline": guideline.with_columns(probability_at_guideline=probability)}
+    return tables | ({"credibility_by_cap": pl.concat(by_cap)} if by_cap else {})
 
 
 def _tolerances(warehouse: Warehouse, segment_years: pl.DataFrame) -> list[pl.DataFrame]:

@@ -16,12 +16,10 @@ from fullcred.intake.layouts.study_fields import (
     member_fields,
     number_field,
 )
-from fullcred.methods.credibility.caps import credibility_by_cap
 from fullcred.methods.credibility.groups import group_names
 from fullcred.methods.credibility.studies import credibility_by_year
 from fullcred.methods.frames import total
 from fullcred.methods.parameters import MethodError
-from fullcred.warehouse.members import cost_members
 from fullcred.warehouse.staged import Staged, staged_files
 from fullcred.warehouse.store import Warehouse
 from fullcred.warehouse.study_columns import TRAIT_SEPARATOR, selections, trait_names
@@ -54,18 +52,7 @@ def run_studies(warehouse: Warehouse, segment_years: pl.DataFrame) -> Studied:
         else {}
     )
     schema = {"study": pl.String} | dict.fromkeys(("year", "segments_left_out", "files_without_column"), pl.Int64)
-    return Studied(tables | _by_cap(warehouse, segment_years), pl.DataFrame(profile, schema=schema, orient="row"))
-
-
-def _by_cap(warehouse: Warehouse, segment_years: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    latest = segment_years.filter(status="used").group_by("segment").agg(col("year").max()).sort("segment")
-    rows = [
-        credibility_by_cap(cost_members(warehouse, segment, year), warehouse.settings.credibility).with_columns(
-            segment=pl.lit(segment), year=year
-        )
-        for segment, year in latest.iter_rows()
-    ]
-    return {"credibility_by_cap": pl.concat(rows)} if rows else {}
+    return Studied(tables, pl.DataFrame(profile, schema=schema, orient="row"))
 
 
 def _wanted(study: Study) -> Iterator[tuple[Field, Sequence[str]]]:
