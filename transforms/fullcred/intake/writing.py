@@ -1,6 +1,7 @@
 """Writing staged rows and their billings as Parquet, a block at a time."""
 
 from collections.abc import Collection
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from fullcred.workspace import atomic
 
 ROWS_AT_ONCE = 122_880  # as in DuckDB's own row groups
 _ROWS_IN_A_PAGE = 20_000
-_BYTES_UNFLUSHED = 32_000_000  # the disk can take these while the next blocks are read, and not all at the end
+_BYTES_UNFLUSHED = 32_000_000  # the disk takes these while the next blocks are read, and not all at the end
 _IDS = ("claim_id", "member_id", "original_claim_id")
 _SEARCHED = ["service_date", "year", "id_hash"]
 _AS_DIFFERENCES = "DELTA_BINARY_PACKED"
@@ -32,7 +33,8 @@ class RowWriter(AbstractContextManager["RowWriter"]):
     """Gathers blocks into row groups. The first block gives the columns; without one, no file is written."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._flushed = path, 0
+        self._path, self._flusher = path, ThreadPoolExecutor(1)
+        self._flushes: list[Future[None]] = []
         self._file: pq.ParquetWriter | None = None
         self._waiting: list[pa.RecordBatch] = []
 
@@ -42,18 +44,20 @@ class RowWriter(AbstractContextManager["RowWriter"]):
             self._write()
 
     def __exit__(self, fault: object, *_: object) -> None:
-        if self._waiting and not fault:
-            self._write()
-        if self._file:
-            self._file.close()
+        with self._flusher:
+            if self._waiting and not fault:
+                self._write()
+            if self._file:
+                self._file.close()
+        for flush in self._flushes:
+            flush.result()  # a disk's fault is told only once
 
     def _write(self) -> None:
         rows, self._waiting = self._completed(pa.Table.from_batches(self._waiting)), []
         self._file = self._file or self._open(rows.schema)
         self._file.write_table(rows)
-        if (size := self._path.stat().st_size) > self._flushed + _BYTES_UNFLUSHED:
-            atomic.flush(self._path)
-            self._flushed = size
+        if self._path.stat().st_size // _BYTES_UNFLUSHED > len(self._flushes):
+            self._flushes.append(self._flusher.submit(atomic.flush, self._path))
 
     def _completed(self, rows: pa.Table) -> pa.Table:
         return rows
