@@ -1,3 +1,3 @@
--- One row is the key of a billing that is not the first to have it. The query lists every billing's key, and
--- warehouse/repeats.py keeps the repeats. Reads billing.
-SELECT claim_key FROM billing WHERE may_have_history
+-- One row is a billing's key. Reads billing.
+-- The table keeps only the keys that come more than once, which warehouse/repeats.py finds.
+SELECT claim_key AS key FROM billing WHERE may_have_history

@@ -2,7 +2,7 @@
 -- years being settled is here once. Reads billing, history_key, version, examined_claim and judged_line.
 --
 -- Where a claim's total repeats on its lines and is to count once, lines, amount and paid are without the repeats.
--- repeated_dollars is what was dropped so, or else what may be such repeats.
+-- repeated_dollars is what went with the dropped_lines or, where there are none, what may be such repeats.
 WITH every_line AS (
     -- A claim with no history.
     SELECT

@@ -6,7 +6,7 @@ WITH daily AS (
         date_trunc('month', paid_date)::DATE AS paid_in,
         amount IS NULL AS is_blank,
         paid IS NULL AS paid_is_missing,
-        dropped_lines > 0 AS drops_repeats,
+        dropped_lines > 0 AS lost_repeats,
         sum(lines) AS lines,
         sum(amount) AS amount,
         sum(paid) AS paid,
@@ -25,8 +25,8 @@ SELECT
     sum(amount) AS amount,
     sum(paid) AS paid,
     sum(dropped_lines)::BIGINT AS dropped_lines,
-    sum(repeated_dollars) FILTER (drops_repeats) AS dropped_amount,
-    sum(repeated_dollars) FILTER (NOT drops_repeats) AS possible_repeats
+    sum(repeated_dollars) FILTER (lost_repeats) AS dropped_amount,
+    sum(repeated_dollars) FILTER (NOT lost_repeats) AS possible_repeats
 FROM daily
 GROUP BY ALL
 UNION ALL BY NAME

@@ -25,6 +25,7 @@ by_month AS (
     GROUP BY ALL
 ),
 
+-- Few members have any, so it is quicker to convert these sums here than every member's zero as it is stored.
 excess AS (
     SELECT
         enrollment_row,

@@ -33,8 +33,8 @@ class RowWriter(AbstractContextManager["RowWriter"]):
     """Gathers blocks into row groups. The first block gives the columns; without one, no file is written."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._flusher = path, ThreadPoolExecutor(1)
-        self._flushes: list[Future[None]] = []
+        self._path, self._flushed, self._flusher = path, 0, ThreadPoolExecutor(1)
+        self._flushing: Future[None] | None = None
         self._file: pq.ParquetWriter | None = None
         self._waiting: list[pa.RecordBatch] = []
 
@@ -49,15 +49,21 @@ class RowWriter(AbstractContextManager["RowWriter"]):
                 self._write()
             if self._file:
                 self._file.close()
-        for flush in self._flushes:
-            flush.result()  # a disk's fault is told only once
+        if self._flushing and not fault:
+            self._flushing.result()
 
     def _write(self) -> None:
         rows, self._waiting = self._completed(pa.Table.from_batches(self._waiting)), []
         self._file = self._file or self._open(rows.schema)
         self._file.write_table(rows)
-        if self._path.stat().st_size // _BYTES_UNFLUSHED > len(self._flushes):
-            self._flushes.append(self._flusher.submit(atomic.flush, self._path))
+        if (size := self._path.stat().st_size) > self._flushed + _BYTES_UNFLUSHED:
+            self._start_flush(size)
+
+    def _start_flush(self, size: int) -> None:
+        """One at a time. The system reports a disk's fault only once, so each result must be looked at."""
+        if self._flushing:
+            self._flushing.result()
+        self._flushing, self._flushed = self._flusher.submit(atomic.flush, self._path), size
 
     def _completed(self, rows: pa.Table) -> pa.Table:
         return rows

@@ -44,7 +44,7 @@ def compute(warehouse: Warehouse, checked: Draft, decisions: Sequence[Decision])
         "credibility_by_year": segment_years,
         "plan_experience": checked["plans"],
         "cost_concentration": segment_years.filter(col("mean").is_not_null()),
-        **_on_latest_costs(warehouse, guideline),
+        **_guideline_and_cap_tables(warehouse, guideline),
         "decisions": pl.DataFrame(
             [{name: getattr(d, name) for name in _DECISIONS} for d in decisions], schema=_DECISIONS
         ),
@@ -84,10 +84,11 @@ def _applies(decision: Decision, checked: Draft) -> bool:
     return decision.year in subjects["year"] if decision.year else bool((subjects["year"] <= checked.year).any())
 
 
-def _on_latest_costs(warehouse: Warehouse, guideline: pl.DataFrame) -> dict[str, pl.DataFrame]:
+def _guideline_and_cap_tables(warehouse: Warehouse, guideline: pl.DataFrame) -> dict[str, pl.DataFrame]:
     """On each segment's latest used year: how often a group of its guideline's size meets the standard, and how far
     a cap on each member's cost lowers that standard."""
-    standard, probabilities, by_cap = warehouse.settings.credibility, {}, []
+    standard = warehouse.settings.credibility
+    probabilities, by_cap = {}, []
     for segment, year, size in guideline.drop_nulls("last_year").select("segment", "last_year", "guideline").rows():
         members = cost_members(warehouse, segment, year)
         by_cap.append(credibility_by_cap(members, standard).with_columns(segment=pl.lit(segment), year=year))

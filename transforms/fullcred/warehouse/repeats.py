@@ -4,13 +4,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from fullcred.db import Connection, first_row
+from fullcred.db import Connection
 
 
-def create_repeats(connection: Connection, table: str, query: str) -> None:
-    """The query has one column, of hashes. The variable `passes` says in how many shares to hold them in memory."""
-    (passes,) = first_row(connection, "SELECT getvariable('passes')")
-    shares = (f"FROM ({query}) AS hashes (key) WHERE key % {passes} = {share}" for share in range(passes))
+def create_repeats(connection: Connection, table: str, query: str, passes: int) -> None:
+    """The query gives hashes as `key`. Each pass holds one share of them in memory."""
+    shares = (f"FROM ({query}) WHERE key % {passes} = {share}" for share in range(passes))
     repeats = np.concatenate([_repeated(connection.sql(share).fetchnumpy()["key"]) for share in shares])
     connection.register("repeats", pa.table({"key": repeats}))
     connection.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM repeats")

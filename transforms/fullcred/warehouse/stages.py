@@ -109,7 +109,7 @@ def _run(connection: Connection, stage: Stage, variables: Variables) -> None:
     if stage.makes == "table of repeats":
         from fullcred.warehouse.repeats import create_repeats  # NumPy is slow to import
 
-        create_repeats(connection, stage.name, query)
+        create_repeats(connection, stage.name, query, int(variables.get("passes") or 1))
     elif stage.makes != "stored rows":
         connection.execute(f"CREATE OR REPLACE TEMP {stage.makes} {stage.name} AS {query}")
     elif "year" in variables:

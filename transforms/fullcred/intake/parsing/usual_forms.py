@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 _LONGEST_BLANK_WORD = len("NULL")
 _FIRST_DAY, _LAST_DAY = pa.scalar(date(1900, 1, 1)), pa.scalar(date(2199, 12, 31))
+_DIGITS, _ID_CHARACTERS = (ord("0"), ord("9")), (ord("-"), ord("~"))  # the first and last of each
 _CELLS_TRIED = 100
 MONEY = pa.decimal64(18, 6)
 REPEATED_TEXT = pa.dictionary(pa.int32(), pa.string())  # several times as fast as plain text to compare and hand on
@@ -18,16 +19,14 @@ UsualForm = Callable[[pa.Array], pa.Array | None]
 
 
 def _plain_ids(cells: pa.Array) -> pa.Array | None:
-    """Empty cells stay blank. Where any cell is as short as a word for a blank, only digits are plain.
-
-    Spaces, and every mark that read_id acts on but the full stop, come before the hyphen in ASCII.
-    """
+    """Empty cells stay blank. An id that read_id would change is a short word for a blank, or has a full stop or a
+    character outside _ID_CHARACTERS."""
     _, offsets, text = cells.buffers()
     ends = np.frombuffer(offsets, np.int32)[cells.offset : cells.offset + len(cells) + 1]
     lengths = np.diff(ends)
     characters = np.frombuffer(text or b"", np.uint8)[ends[0] : ends[-1]]
     if len(characters):
-        first, last = b"09" if ((lengths > 0) & (lengths <= _LONGEST_BLANK_WORD)).any() else b"-~"
+        first, last = _DIGITS if ((lengths > 0) & (lengths <= _LONGEST_BLANK_WORD)).any() else _ID_CHARACTERS
         if characters.min() < first or characters.max() > last or (characters == ord(".")).any():
             return None
     return cells if lengths.all() else _empty_as_blank(cells)
