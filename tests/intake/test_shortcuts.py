@@ -163,4 +163,4 @@ def test_no_id_that_is_taken_as_it_stands_would_be_changed_by_its_query():
     with duckdb.connect() as connection:
         connection.execute(db.sql("intake/values", Conventions._fields)).register("taken", taken)
         assert connection.sql("FROM taken WHERE read_id(cell) IS DISTINCT FROM cell").fetchall() == []
-    assert len(taken) > 500
+    assert len(taken) == 5 * 81 + 3 * 10  # long shapes with - to ~ but the full stop, and short ones of digits
