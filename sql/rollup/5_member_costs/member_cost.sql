@@ -18,7 +18,7 @@ changing AS (
 stretch AS (
     SELECT
         member_id, layout, drug,
-        bit_or(1 << (month::INTEGER - 1)) AS months_bits,
+        1 << (any_value(month)::INTEGER - 1) AS month_bit,  -- enrollment is the same in the stretch's other months
         sum(if(amount IS NULL, 0, lines))::BIGINT AS lines,
         sum(amount) AS amount,
         sum(paid) AS paid
@@ -30,7 +30,7 @@ stretch AS (
 SELECT
     enrollment.rowid AS enrollment_row,
     CASE WHEN enrollment.member_id IS NULL THEN stretch.member_id END AS unenrolled_id,
-    layout, drug, months_bits, lines, amount, paid,
-    months_bits & if(drug, drug_months_bits, medical_months_bits) <> 0 AS covered
+    layout, drug, month_bit, lines, amount, paid,
+    month_bit & if(drug, drug_months_bits, medical_months_bits) <> 0 AS covered
 FROM stretch
 LEFT JOIN enrollment USING (member_id)

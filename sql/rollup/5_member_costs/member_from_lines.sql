@@ -4,7 +4,7 @@ WITH cost AS (
     SELECT enrollment_row, segment, sum(amount) AS amount, sum(paid) AS paid
     FROM member_segment
     JOIN member_cost USING (enrollment_row)
-    WHERE months_bits & if(drug, drug_bits, medical_bits) <> 0
+    WHERE month_bit & if(drug, drug_bits, medical_bits) <> 0
     GROUP BY ALL
 ),
 
