@@ -1,12 +1,15 @@
--- By day first, which spares working out a year and a name for every line.
+-- Grouped by two small whole numbers first, which DuckDB can do without a hash table.
 SELECT
-    year(service_date) AS first_year,
-    first_year AS last_year,
-    NULL AS outcome,
-    sum(rows) AS rows,
-    sum(allowed) AS allowed,
-    sum(paid) AS paid,
-    if(drug, 'drug', 'medical') AS subject
-FROM (SELECT service_date, drug, count(*) AS rows, sum(allowed) AS allowed, sum(paid) AS paid FROM staged GROUP BY ALL)
-GROUP BY ALL
+    year AS first_year, year AS last_year, NULL AS outcome, rows, allowed, paid,
+    if(is_drug = 1, 'drug', 'medical') AS subject
+FROM (
+    SELECT
+        year(service_date) AS year,
+        if(drug, 1, 0) AS is_drug,
+        count(*) AS rows,
+        sum(allowed) AS allowed,
+        sum(paid) AS paid
+    FROM staged
+    GROUP BY ALL
+)
 ORDER BY ALL
