@@ -22,6 +22,7 @@ _HEADER = "claim_id,line,member_id,service_date,allowed\n"
 FORMS = {
     "plain": Form("plain.csv"),
     "quoted": Form("quoted.csv", options="FORCE_QUOTE *"),
+    "ids as CLM-0001": Form("hyphens.csv", "'CLM-' || claim_id AS claim_id"),
     "dates as 10Jul2023": Form("sas.csv", _dates("%d%b%Y")),
     "dates as 7/10/2023 0:00, sorted": Form("us.csv", _dates("%-m/%-d/%Y 0:00"), "ORDER BY claims.service_date"),
     "amounts as $1,234.50": Form("dollars.csv", "format('${:,.2f}', allowed) AS allowed"),
