@@ -124,7 +124,7 @@ def test_studies_and_caps_on_meps(job):
         cap = 100000
     """)
     tables, people = (
-        job.check(public("meps")),
+        job.compute(public("meps")),
         pl.read_csv(public("meps", "cohort1_2021_2022.csv")).filter(pl.col("PERWT") > 0),
     )
 
