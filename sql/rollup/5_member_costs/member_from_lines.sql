@@ -25,7 +25,7 @@ by_month AS (
     GROUP BY ALL
 ),
 
--- Few members have any, so it is quicker to convert these sums here than every member's zero as it is stored.
+-- Cast here, on the few members with an excess. Storing member_year would otherwise cast every other member's zero.
 excess AS (
     SELECT
         enrollment_row,

@@ -43,9 +43,9 @@ def find_histories(warehouse: Warehouse, claims: Sequence[Staged]) -> dict[int, 
         "use_paid": warehouse.settings.claims.amount == "paid",
         "has_snapshots": any(file.declared.adjustments == "snapshot" for file in claims),
         "several_files": len(claims) > 1,
-        "passes": int(billings / (warehouse.settings.run.memory_gb * _KEYS_SORTED_PER_GB)) + 1,
     }
-    run_stages(warehouse.connection, "histories", variables)
+    passes = int(billings / (warehouse.settings.run.memory_gb * _KEYS_SORTED_PER_GB)) + 1
+    run_stages(warehouse.connection, "histories", variables, passes=passes)
     return dict(warehouse.connection.sql("FROM history_checksum").fetchall())
 
 

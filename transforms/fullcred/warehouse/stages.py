@@ -94,22 +94,23 @@ def stored_tables(scope: Scope) -> list[str]:
     return [stage.name for stage in STAGES if stage.scope == scope and stage.makes == "stored rows"]
 
 
-def run_stages(connection: Connection, scope: Scope, variables: Variables) -> None:
+def run_stages(connection: Connection, scope: Scope, variables: Variables, *, passes: int = 1) -> None:
+    """A table of repeats is made in so many `passes`, to fit in memory."""
     set_variables(connection, **variables)
     for stage in (stage for stage in STAGES if stage.scope == scope):
         with blame(f"rollup/{stage.query}", overflow=_OVERFLOW):
-            _run(connection, stage, variables)
+            _run(connection, stage, variables, passes)
         if scope == "claims":
             _drop(connection, _last_read_by(stage))
 
 
-def _run(connection: Connection, stage: Stage, variables: Variables) -> None:
+def _run(connection: Connection, stage: Stage, variables: Variables, passes: int) -> None:
     """Rows stored for a year get that year as their first column."""
     query = sql(f"rollup/{stage.query}", tuple(variables))
     if stage.makes == "table of repeats":
         from fullcred.warehouse.repeats import create_repeats  # NumPy is slow to import
 
-        create_repeats(connection, stage.name, query, int(variables.get("passes") or 1))
+        create_repeats(connection, stage.name, query, passes)
     elif stage.makes != "stored rows":
         connection.execute(f"CREATE OR REPLACE TEMP {stage.makes} {stage.name} AS {query}")
     elif "year" in variables:
