@@ -7,7 +7,7 @@ WITH keyed AS MATERIALIZED (SELECT *, hash(member_id, start_date, medical, drug)
 newest AS (
     SELECT member_id, start_date, medical, drug, max(as_of) AS newest_as_of
     FROM keyed
-    WHERE span_key IN (SELECT span_key FROM keyed GROUP BY span_key HAVING count(*) > 1)
+    WHERE as_of > (SELECT min(as_of) FROM keyed)  -- the oldest delivery outdates nothing
     GROUP BY ALL
 ),
 

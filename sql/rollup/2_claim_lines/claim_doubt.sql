@@ -1,5 +1,5 @@
 -- One row is a benefit and year, with the dollars on which its claims disagree with the settings or leave a doubt.
--- Reads claim_history, judged_line, conflicting_line, unexamined_billing and overdrawn_claim.
+-- Reads claim_history, unclear_ending, judged_line, conflicting_line, unexamined_billing and overdrawn_claim.
 --
 -- An adjustment of 50% to 150% of its original, with no reversal, looks like a replacement. One under 50% looks like
 -- a difference. dropped_by_* is what each replacing rule would take off the total under the rule "add".
@@ -12,9 +12,8 @@ WITH of_whole_claims AS (
         ) AS difference_dollars,
         sum(abs(CASE
             WHEN NOT has_versions THEN if(lacks_original, last_dollars, NULL)
-            WHEN changes_member OR may_be_paid_in_parts OR may_be_rebilled_at_once OR may_be_voided_at_once
-                OR may_be_voided_later OR is_partly_dated OR has_rival_ids OR voids_an_older_id OR has_overruled_version
-                THEN first_dollars
+            WHEN changes_member OR may_be_paid_in_parts OR is_partly_dated OR has_overruled_version
+                OR claim IN (FROM unclear_ending) THEN first_dollars
         END)) AS unplaced_dollars
     FROM claim_history
     WHERE rule = 'replace_claim'

@@ -10,7 +10,7 @@ WITH coded AS (
 
 SELECT
     claim, rule,
-    min(year(service_date)) AS first_year,
+    year(min(service_date)) AS first_year,
     min(drug) AS is_drug,
     max(turn) > 1 AS has_versions,
     bool_or(reverses) AS has_reversal,
@@ -24,15 +24,6 @@ SELECT
     bool_and(is_original AND numbering = 'none' AND has_id) AND min(version) < max(version) AS has_uncoded_versions,
     -- Histories whose last version may not be the whole claim.
     bool_and(is_original AND numbering <> 'none') AND sum(lines) = bit_count(bit_or(line_bits)) AS may_be_paid_in_parts,
-    has_reversal AND bool_and(is_original OR reverses) AND max(turn) = 2 AND sum(amount) > 0
-        AND min(paid_date) IS NOT DISTINCT FROM max(paid_date) AS may_be_rebilled_at_once,
-    bool_or(NOT is_original AND is_dated) AND bool_or(NOT is_original AND NOT is_dated) AS is_partly_dated,
-    sum(amount) FILTER (is_last) = 0 AND last_dollars NOT IN (0, first_dollars) AS may_be_voided_at_once,
-    -- A void can carry the version number of what it voids.
-    max(paid_date) FILTER (is_last AND reverses) > max(paid_date) FILTER (is_last AND NOT reverses)
-        OR (min(version) FILTER (reverses) = min(version) AND min(version) < max(version)
-            AND bool_or(is_last AND reverses) AND NOT bool_and(superseded)) AS may_be_voided_later,
-    min(claim_id) FILTER (NOT superseded) < max(claim_id) FILTER (NOT superseded) AS has_rival_ids,
-    bool_and(superseded) AND max(steps) FILTER (is_last) < max(steps) AS voids_an_older_id
+    bool_or(NOT is_original AND is_dated) AND bool_or(NOT is_original AND NOT is_dated) AS is_partly_dated
 FROM coded
 GROUP BY claim, rule

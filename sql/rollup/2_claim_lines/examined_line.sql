@@ -19,8 +19,13 @@ wanted AS MATERIALIZED (
     WHERE NOT compared_whole
 ),
 
+-- Other rows are passed over while the files are read.
+in_place AS NOT MATERIALIZED (
+    FROM staged_claims WHERE file_row_number IN (SELECT id % 1_000_000_000_000 FROM wanted)
+),
+
 -- Neighbouring lines are looked up several times as fast as single ones.
-nearby AS MATERIALIZED (SELECT id, line, allowed, paid FROM staged_claims WHERE id >> 3 IN (SELECT id >> 3 FROM wanted))
+nearby AS MATERIALIZED (SELECT id, line, allowed, paid FROM in_place WHERE id >> 3 IN (SELECT id >> 3 FROM wanted))
 
 SELECT *, 'all' AS line FROM examined WHERE compared_whole
 UNION ALL BY NAME

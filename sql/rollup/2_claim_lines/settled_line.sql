@@ -31,15 +31,13 @@ WITH every_line AS (
     FROM judged_line
 ),
 
+-- *_once is what would be left without the repeats, or blank where nothing repeats.
 repeats AS (
     SELECT
         *,
         count_once AND outcome IS NULL AS drops_repeats,
-        CASE WHEN repeats_amount THEN 1 WHEN is_whole_claim AND each_amount IS NOT NULL THEN lines - 1 ELSE 0 END
-            AS repeated_lines,
-        CASE WHEN repeats_amount THEN amount WHEN is_whole_claim THEN amount - each_amount END::DECIMAL(18, 6)
-            AS repeated_amount,
-        CASE WHEN repeats_paid THEN paid WHEN is_whole_claim THEN paid - each_paid END::DECIMAL(18, 6) AS repeated_paid
+        CASE WHEN repeats_amount THEN 0 WHEN is_whole_claim AND lines > 1 THEN each_amount END AS amount_once,
+        CASE WHEN repeats_paid THEN 0 WHEN is_whole_claim AND lines > 1 THEN each_paid END AS paid_once
     FROM every_line
     WHERE service_date BETWEEN make_date(getvariable('from_year'), 1, 1) AND make_date(getvariable('to_year'), 12, 31)
 )
@@ -53,9 +51,13 @@ SELECT
         'denied', 'pending', 'not in the newest snapshot', 'replaced or voided', 'replaced by an adjustment',
         'repeated line'
     ) AS outcome,
-    if(drops_repeats, repeated_lines, 0)::INTEGER AS dropped_lines,
+    if(drops_repeats AND amount_once IS NOT NULL, if(repeats_amount, 1, lines - 1), 0)::INTEGER AS dropped_lines,
     (lines - dropped_lines)::INTEGER AS lines,
-    coalesce(if(drops_repeats, amount - repeated_amount, NULL)::DECIMAL(18, 6), amount) AS amount,
-    coalesce(if(drops_repeats, paid - repeated_paid, NULL)::DECIMAL(18, 6), paid) AS paid,
-    if(count_once, repeated_amount, greatest(abs(repeated_amount), abs(repeated_paid))) AS repeated_dollars
+    if(drops_repeats, coalesce(amount_once, amount), amount) AS amount,
+    if(drops_repeats, coalesce(paid_once, paid), paid) AS paid,
+    CASE
+        WHEN amount_once IS NULL AND paid_once IS NULL THEN NULL  -- spares most rows a subtraction in 128 bits
+        WHEN count_once THEN (amount - amount_once)::DECIMAL(18, 6)
+        ELSE greatest(abs(amount - amount_once), abs(paid - paid_once))::DECIMAL(18, 6)
+    END AS repeated_dollars
 FROM repeats

@@ -55,6 +55,7 @@ STAGES = (
     Stage("claims", "2_claim_lines/replaced_line", "table"),
     Stage("claims", "2_claim_lines/judged_line", "view"),
     Stage("claims", "2_claim_lines/claim_history", "view"),
+    Stage("claims", "2_claim_lines/unclear_ending", "view"),
     Stage("claims", "2_claim_lines/conflicting_line", "view"),
     Stage("claims", "2_claim_lines/unexamined_billing", "view"),
     Stage("claims", "2_claim_lines/overdrawn_claim", "view"),
