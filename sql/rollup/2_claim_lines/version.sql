@@ -42,7 +42,8 @@ same_claim AS (
 
 timed AS (
     SELECT
-        id, claim, claim_rule, claim_has_amount, changes_member, changes_service, steps, set_aside, adjustment, has_id,
+        id, claim, claim_rule, claim_has_amount, changes_member, changes_service, steps, adjustment, has_id,
+        set_aside IS NOT NULL AS is_denied,
         if(has_version_numbers, steps, 0) AS id_in_chain,  -- the numbers may begin again under a new id
         if(has_version_numbers, version, day) AS moment,
         adjustment <> 'original' AND moment = first_moment AS changes_at_once
@@ -58,15 +59,15 @@ judged AS MATERIALIZED (
         cume_dist() OVER in_order = 1 AS is_last,
         isfinite(moment) AS is_dated,
         has_id AND (NOT is_last OR adjustment = 'reversal') AS superseded,
-        coalesce(set_aside, CASE WHEN claim_rule = 'replace_claim' AND superseded THEN 'replaced or voided' END)
-            AS outcome
+        NOT (is_denied OR (claim_rule = 'replace_claim' AND superseded)) AS stands
     FROM timed
     WINDOW in_order AS (PARTITION BY claim ORDER BY id_in_chain, moment, steps, changes_at_once)
 )
 
 SELECT
-    * EXCLUDE (first_id, set_aside, claim_rule) REPLACE (claim_rule AS rule),
+    * EXCLUDE (first_id, set_aside, claim_rule, stands) REPLACE (claim_rule AS rule),
+    if(stands, NULL, coalesce(set_aside, 'replaced or voided')) AS outcome,
     turn > 1 AND involved.rule <> claim_rule AS is_overruled
 FROM involved
 JOIN judged USING (id)
-JOIN (SELECT claim, count(*) - count(outcome) = 1 AS stands_alone FROM judged GROUP BY claim) USING (claim)
+JOIN (SELECT claim, sum(stands::INTEGER) = 1 AS stands_alone FROM judged GROUP BY claim) USING (claim)

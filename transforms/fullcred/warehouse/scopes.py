@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 YEARLY_KINDS = ("member_year", "beneficiary_summary", "summary_claims")
 _SPAN_KINDS = ("eligibility", "member_month")
 _LINES_TESTED_FOR_OVERLAP = 200_000
-_KEYS_SORTED_PER_GB = 8_000_000  # each takes 8 bytes, and twice that while it is fetched
+_KEYS_SORTED_PER_GB = 8_000_000  # each takes 9 bytes, and twice that while it is fetched
 _LINE_ID = "file::BIGINT * 1_000_000_000_000 + {row} AS id"  # a billing has that of its first line
 
 

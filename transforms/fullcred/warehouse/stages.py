@@ -18,7 +18,7 @@ _OVERFLOW = (
 class Stage(NamedTuple):
     scope: Scope  # "histories" runs for all the years that claims tie together, and "claims" for those that changed
     query: str
-    makes: Literal["view", "table", "table of repeats", "stored rows"]
+    makes: Literal["view", "table", "table of keys", "stored rows"]
 
     @property
     def name(self) -> str:
@@ -26,7 +26,7 @@ class Stage(NamedTuple):
 
     @property
     def is_working_table(self) -> bool:
-        return self.makes in ("table", "table of repeats")
+        return self.makes in ("table", "table of keys")
 
 
 STAGES = (
@@ -40,8 +40,7 @@ STAGES = (
     Stage("histories", "2_claim_lines/snapshot_month", "table"),
     Stage("histories", "2_claim_lines/claim_link", "table"),
     Stage("histories", "2_claim_lines/billing", "view"),
-    Stage("histories", "2_claim_lines/repeated_key", "table of repeats"),
-    Stage("histories", "2_claim_lines/history_key", "table"),
+    Stage("histories", "2_claim_lines/history_key", "table of keys"),
     Stage("histories", "2_claim_lines/history_years", "table"),
     Stage("histories", "2_claim_lines/history_checksum", "view"),
     Stage("claims", "2_claim_lines/version", "table"),
@@ -96,7 +95,7 @@ def stored_tables(scope: Scope) -> list[str]:
 
 
 def run_stages(connection: Connection, scope: Scope, variables: Variables, *, passes: int = 1) -> None:
-    """A table of repeats is made in so many `passes`, to fit in memory."""
+    """A table of keys is made in so many `passes`, to fit in memory."""
     set_variables(connection, **variables)
     for stage in (stage for stage in STAGES if stage.scope == scope):
         with blame(f"rollup/{stage.query}", overflow=_OVERFLOW):
@@ -108,10 +107,10 @@ def run_stages(connection: Connection, scope: Scope, variables: Variables, *, pa
 def _run(connection: Connection, stage: Stage, variables: Variables, passes: int) -> None:
     """Rows stored for a year get that year as their first column."""
     query = sql(f"rollup/{stage.query}", tuple(variables))
-    if stage.makes == "table of repeats":
-        from fullcred.warehouse.repeats import create_repeats  # NumPy is slow to import
+    if stage.makes == "table of keys":
+        from fullcred.warehouse.history_keys import create_history_keys  # NumPy is slow to import
 
-        create_repeats(connection, stage.name, query, passes)
+        create_history_keys(connection, stage.name, query, passes)
     elif stage.makes != "stored rows":
         connection.execute(f"CREATE OR REPLACE TEMP {stage.makes} {stage.name} AS {query}")
     elif "year" in variables:
