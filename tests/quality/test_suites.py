@@ -6,7 +6,7 @@ import pytest
 
 from fullcred import resources
 from fullcred.errors import DataError
-from fullcred.quality.suites import BrokenSuite, run_suite
+from fullcred.quality.suites import BrokenSuite, start_suite
 from support import MEMBER_HEADER, bids, flagged, member_years
 
 RULE = """
@@ -25,7 +25,7 @@ def failing(folder, values, rule=RULE):
         .with_row_index("year")
         .with_columns(about=pl.lit("input"), subject=pl.lit("s"))
     )
-    return run_suite("trial", rows, {"top": 0.3}, folder).findings["year"].to_list()
+    return start_suite("trial", rows, {"top": 0.3}, folder)().findings["year"].to_list()
 
 
 def test_blank_nan_and_infinity_fail_and_a_bound_includes_its_end(tmp_path):

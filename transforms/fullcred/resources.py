@@ -50,11 +50,13 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-@cache
+_version = cache(metadata.version)  # each call parses a file
+
+
 def library_versions(*steps: str) -> dict[str, str]:
     """Of the libraries behind these steps, or behind all."""
     names = {name for step in steps or _STEPS for name in _STEPS[step].libraries.split()}
-    return {name: metadata.version(name) for name in sorted(names)}
+    return {name: _version(name) for name in sorted(names)}
 
 
 def code_files(*steps: str) -> set[Path]:

@@ -7,7 +7,8 @@ missing column only as a footnote. Here each of those fails the row or stops the
 import math
 import string
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -18,7 +19,7 @@ from pydantic import BaseModel, Field, ValidationError
 from fullcred import resources
 from fullcred.errors import DataError
 from fullcred.methods.bounds import SLACK
-from fullcred.quality.validator import unexpected_rows
+from fullcred.quality.validator import ask_for_unexpected_rows
 
 _LOADER = yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader
 
@@ -70,17 +71,27 @@ class _Blanks(string.Formatter):
         return "blank" if value is None else super().format_field(value, format_spec)
 
 
-def run_suite(name: str, rows: pl.DataFrame, parameters: Mapping[str, object], folder: Path | None = None) -> Outcome:
-    """Test rows that have `about`, `subject` and `year`, and `as_of` where the first release to see them is earlier."""
+def start_suite(
+    name: str, rows: pl.DataFrame, parameters: Mapping[str, object], folder: Path | None = None
+) -> Callable[[], Outcome]:
+    """Gives a function that waits for the outcome.
+
+    Rows have `about`, `subject` and `year`, and `as_of` where the first release to see them is earlier.
+    """
     if rows.is_empty():
         raise BrokenSuite(name, "it was given no rows, and an empty table passes nothing.")
     rules = _load(name, folder or resources.folder("expectations"), parameters)
     rows = rows if "as_of" in rows.columns else rows.with_columns(as_of="year")
     rows = rows.with_columns(pl.selectors.by_dtype(pl.Boolean, pl.Decimal).cast(pl.Float64))
+    unexpected_by_rule = _start_validating(name, rules, rows)
+    return lambda: _outcome(name, rules, rows, unexpected_by_rule())
+
+
+def _outcome(name: str, rules: list[Rule], rows: pl.DataFrame, unexpected_by_rule: list[set[int]]) -> Outcome:
     kept = set(rows["kept"].cast(pl.Boolean).arg_true()) if "kept" in rows.columns else set()
     flagged: dict[str, set[int]] = {}
     findings, tested = [], []
-    for rule, unexpected in zip(rules, _validate(name, rules, rows), strict=True):
+    for rule, unexpected in zip(rules, unexpected_by_rule, strict=True):
         meta, values = rule.meta, rows[rule.kwargs["column"]]
         blanks = set(values.is_null().arg_true())
         not_finite = set((~values.is_finite()).arg_true()) if values.dtype.is_float() else set()
@@ -142,13 +153,13 @@ def _load(name: str, folder: Path, parameters: Mapping[str, object]) -> list[Rul
     return rules
 
 
-def _validate(name: str, rules: list[Rule], rows: pl.DataFrame) -> list[set[int]]:
+def _start_validating(name: str, rules: list[Rule], rows: pl.DataFrame) -> Callable[[], list[set[int]]]:
     """The rows that Great Expectations finds unexpected, rule by rule.
 
     It takes as long over one row as over thousands, so rules with the same bounds go as one, their columns stacked.
     """
     stacks = _stacks(rules, rows)
-    try:
+    with _blaming(name):
         columns = [
             pl.concat(rows.select(pl.col(r.kwargs["column"]).alias(key)) for r in stack)
             for key, stack in stacks.items()
@@ -156,18 +167,30 @@ def _validate(name: str, rules: list[Rule], rows: pl.DataFrame) -> list[set[int]
         expectations = {
             key: (rule.type, _with_slack(rule.kwargs | {"column": key})) for key, (rule, *_) in stacks.items()
         }
-        found = unexpected_rows(pl.concat(columns, how="diagonal").to_pandas(), expectations)
+        answer = ask_for_unexpected_rows(pl.concat(columns, how="diagonal").to_pandas(), expectations)
+
+    def unstacked() -> list[set[int]]:
+        with _blaming(name):
+            found = answer()
+        unexpected, first_row = {}, 0
+        for key, stack in stacks.items():
+            if key not in found:
+                raise BrokenSuite(name, f"{key} crashed, or does not judge row by row.")
+            for rule in stack:
+                places = (index - first_row for index in found[key])
+                unexpected[rule.meta.check] = {place for place in places if 0 <= place < rows.height}
+                first_row += rows.height
+        return [unexpected[rule.meta.check] for rule in rules]
+
+    return unstacked
+
+
+@contextmanager
+def _blaming(suite: str) -> Iterator[None]:
+    try:
+        yield
     except Exception as error:  # an unknown rule, argument or column: each has an exception class of its own
-        raise BrokenSuite(name, error) from None
-    unexpected, first_row = {}, 0
-    for key, stack in stacks.items():
-        if key not in found:
-            raise BrokenSuite(name, f"{key} crashed, or does not judge row by row.")
-        for rule in stack:
-            places = (index - first_row for index in found[key])
-            unexpected[rule.meta.check] = {place for place in places if 0 <= place < rows.height}
-            first_row += rows.height
-    return [unexpected[rule.meta.check] for rule in rules]
+        raise BrokenSuite(suite, error) from None
 
 
 def _stacks(rules: list[Rule], rows: pl.DataFrame) -> dict[str, list[Rule]]:

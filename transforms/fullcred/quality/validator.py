@@ -8,12 +8,13 @@ import gc
 import os
 import pickle
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from subprocess import DEVNULL, PIPE, Popen
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,20 +22,52 @@ if TYPE_CHECKING:
 Expectations = dict[str, tuple[str, dict[str, Any]]]  # each one's type and arguments, under a name
 Unexpected = dict[str, list[int]]
 
-_ahead: ContextVar[Popen[bytes] | None] = ContextVar("ahead", default=None)
+
+class _SecondProcess:
+    """Answers come in the order of the questions. After a fault it is left alone, so that none can be mismatched."""
+
+    def __init__(self, questions: IO[bytes], answers: IO[bytes]) -> None:
+        self._questions, self._answers = questions, answers
+        self._asked, self._is_sound = 0, True
+        self._answered: list[Unexpected | None] = []
+
+    def ask(self, rows: "pd.DataFrame", expectations: Expectations) -> Callable[[], Unexpected | None]:
+        def send() -> None:
+            pickle.dump((rows, expectations), self._questions)
+            self._questions.flush()
+
+        self._attempt(send)
+        self._asked += 1
+        return partial(self._answer, self._asked - 1)
+
+    def _answer(self, number: int) -> Unexpected | None:
+        while self._is_sound and len(self._answered) <= number:
+            self._attempt(lambda: self._answered.append(pickle.load(self._answers)))
+        return self._answered[number] if number < len(self._answered) else None
+
+    def _attempt(self, exchange: Callable[[], None]) -> None:
+        if self._is_sound:
+            self._is_sound = False
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                exchange()
+                self._is_sound = True
 
 
-def unexpected_rows(rows: "pd.DataFrame", expectations: Expectations) -> Unexpected:
-    """An expectation that crashed, or that does not judge row by row, is left out."""
-    if (process := _ahead.get()) and process.stdin and process.stdout:
-        _ahead.set(None)  # until it has answered, so that an answer can never be taken for that of a later question
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # any fault is met again below, in its own words
-            pickle.dump((rows, expectations), process.stdin)
-            process.stdin.flush()
-            answer: Unexpected = pickle.load(process.stdout)
-            _ahead.set(process)
-            return answer
-    return _validate(rows, expectations)
+_ahead: ContextVar[_SecondProcess | None] = ContextVar("ahead", default=None)
+
+
+def ask_for_unexpected_rows(rows: "pd.DataFrame", expectations: Expectations) -> Callable[[], Unexpected]:
+    """Gives a function that fetches the answer, on which a second process starts at once.
+
+    An expectation that crashed, or that does not judge row by row, is left out of the answer.
+    """
+    answer_ahead = second.ask(rows, expectations) if (second := _ahead.get()) else lambda: None
+
+    def answer() -> Unexpected:
+        found = answer_ahead()
+        return _validate(rows, expectations) if found is None else found  # any fault is met again, in its own words
+
+    return answer
 
 
 @contextmanager
@@ -45,7 +78,8 @@ def started_ahead() -> Iterator[None]:
             with suppress(OSError):  # then this process does the work
                 process = Popen([sys.executable, "-P", __file__], stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
                 stack.callback(_end, process)
-                _ahead.set(process)
+                if process.stdin and process.stdout:
+                    _ahead.set(_SecondProcess(process.stdin, process.stdout))
         yield
 
 
@@ -92,10 +126,20 @@ def _answer_questions() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a library prints must not be read as an answer
     gc.disable()  # it lives for one command, and the import would be scanned for cycles many times over
+
+    def answer(rows: "pd.DataFrame", expectations: Expectations) -> None:
+        found = None
+        try:
+            found = _validate(rows, expectations)
+        finally:
+            pickle.dump(found, answers)
+            answers.flush()
+
     _batch_definition()
-    while True:
-        pickle.dump(_validate(*pickle.load(sys.stdin.buffer)), answers)
-        answers.flush()
+    # Questions are taken while an answer waits to be read. Two full pipes would otherwise hold up both processes.
+    with ThreadPoolExecutor(1) as worker:
+        while True:
+            worker.submit(answer, *pickle.load(sys.stdin.buffer))
 
 
 if __name__ == "__main__":

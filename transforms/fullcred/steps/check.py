@@ -10,7 +10,7 @@ from fullcred.methods.rbc.experience import plan_experience
 from fullcred.quality import profiles
 from fullcred.quality.claims import benefit_profile, claim_completion, with_worst_benefit
 from fullcred.quality.extracts import extract_profile
-from fullcred.quality.judging import judge
+from fullcred.quality.judging import judge, start_suites
 from fullcred.quality.reconciliation import reconcile
 from fullcred.quality.rulings import RULED, Rulings, stale_overrides
 from fullcred.quality.survey import bid_profile, plan_profile
@@ -40,6 +40,13 @@ def check(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None)
 
     completed = claim_completion(stored("claim_lag"))
     benefits = benefit_profile(stored("benefit_profile"), completed)
+    of_inputs = start_suites(  # they run while the members are measured
+        settings,
+        extracts=extract_profile(loaded, skipped_files(warehouse), warehouse.workspace),
+        enrollment=profiles.enrollment_profile(stored("enrollment_profile"), settings),
+        claim_lines=benefits,
+        summaries=stored("summary_check").with_columns(**profiles.about("input", col("setting") + " claims")),
+    )
     segments = with_worst_benefit(profiles.segment_year_profile(segment_years(warehouse), settings), benefits)
     versions = stored("bid")
     bids = versions.unique(["plan", "bid_year"], keep="first", maintain_order=True)
@@ -47,10 +54,7 @@ def check(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None)
 
     checked = judge(
         settings,
-        extracts=extract_profile(loaded, skipped_files(warehouse), warehouse.workspace),
-        enrollment=profiles.enrollment_profile(stored("enrollment_profile"), settings),
-        claim_lines=benefits,
-        summaries=stored("summary_check").with_columns(**profiles.about("input", col("setting") + " claims")),
+        *of_inputs,
         segment_years=segments.with_columns(kept=_is_kept(decisions, "segment")),
         bids=bid_profile(versions, {entry.extract.id: entry.name for entry in loaded}),
         plans=plans.with_columns(kept=_is_kept(decisions, "plan", "sponsor")),
