@@ -52,13 +52,14 @@ def check(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None)
     bids = versions.unique(["plan", "bid_year"], keep="first", maintain_order=True)
     plans = plan_profile(plan_experience(bids, settings.survey), bids, settings)
 
-    checked = judge(
+    of_experience = start_suites(
         settings,
-        *of_inputs,
         segment_years=segments.with_columns(kept=_is_kept(decisions, "segment")),
         bids=bid_profile(versions, {entry.extract.id: entry.name for entry in loaded}),
         plans=plans.with_columns(kept=_is_kept(decisions, "plan", "sponsor")),
     )
+    warehouse.checkpoint()  # while the suites run, and not with nothing beside it at the end
+    checked = judge(settings, *of_inputs, *of_experience)
     rulings = Rulings(checked.findings, decisions)
     segments, plans = rulings.segment_years(segments), rulings.plans(plans)
     outcomes = warehouse.frame("FROM row_outcome UNION ALL BY NAME FROM span_outcome")

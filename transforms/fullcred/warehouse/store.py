@@ -72,6 +72,11 @@ class Warehouse:
         finally:
             self._in_transaction = False
 
+    def checkpoint(self) -> None:
+        """Merge what has been saved into the database file, as closing it would."""
+        if not self._in_transaction:
+            self.connection.execute("CHECKPOINT")
+
     def derivations(self) -> dict[str, str]:
         return dict(self.connection.sql("SELECT name, digest FROM derivation").fetchall())
 
