@@ -35,6 +35,11 @@ def bill(*amounts, adjustment="", **more):
 THRICE = [line(9000, number=number) for number in (1, 2, 3)]
 REVERSED = [("", APRIL), ("8", MAY)]
 VOIDED_LATER = [("", 1, APRIL), ("7", 2, MAY), ("8", 2, JUNE)]
+CHAIN = [
+    line(100, version=1, paid=APRIL),
+    line(110, "7", claim="C2", of="C1", version=2, paid=MAY),
+    line(120, "7", claim="C3", of="C2", version=3, paid=MAY),
+]
 # Each case is its files, its settings (or each file's), its cost, and the dollars of each warning that it gets.
 HISTORIES = {
     "positive reversal": ([[line(100), line(100, "reversal"), line(80, "adjustment")]], "", 80, {}),
@@ -487,6 +492,39 @@ HISTORIES = {
         WHOLE,
         80,
         {},
+    ),
+    "versions that begin again under each of two new ids": (
+        [
+            [
+                line(100, version=1),
+                *(line(n, claim="C2", of="C1", version=v) for n, v in ((90, 1), (80, 2))),
+                line(70, claim="C3", of="C2", version=1),
+            ]
+        ],
+        WHOLE,
+        70,
+        {},
+    ),
+    "a chain whose last id names the first": ([[*CHAIN, line(130, "7", "C4", of="C1", version=4)]], WHOLE, 130, {}),
+    "the same, line by line": ([[*CHAIN, line(130, "7", "C4", of="C1", version=4)]], REPLACE, 130, {}),
+    "a chain whose void names the first id, and so may mean only that": (
+        [[*CHAIN, line(0, "8", "C4", of="C1", version=4)]],
+        WHOLE,
+        0,
+        {UNPLACED: 100},
+    ),
+    "a chain whose first id is reversed late": ([[*CHAIN, line(100, "8", version=1, paid=JUNE)]], WHOLE, 120, {}),
+    "a chain whose first id is billed again late": (
+        [[*CHAIN, line(130, "7", version=4, paid=JUNE)]],
+        WHOLE,
+        120,
+        {UNPLACED: 100},
+    ),
+    "a chain whose void names the first id and has the last number": (
+        [[*CHAIN, line(120, "8", "C4", of="C1", version=3, paid=JUNE)]],
+        WHOLE,
+        120,
+        {UNPLACED: 100},
     ),
     "two replacements on one day": (
         [[line(100, paid=APRIL), *(line(n, "7", claim=f"R{n}", of="C1", paid=MAY) for n in (90, 80))]],

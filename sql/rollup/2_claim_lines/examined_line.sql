@@ -19,12 +19,12 @@ wanted AS MATERIALIZED (
     WHERE NOT compared_whole
 ),
 
--- Other rows are passed over while the files are read.
+-- Two rough filters come before the exact join. This one works while the files are read, and is enough for a few lines.
 in_place AS NOT MATERIALIZED (
-    FROM staged_claims WHERE file_row_number IN (SELECT id % 1_000_000_000_000 FROM wanted)
+    FROM staged_claims WHERE file_row_number IN (SELECT id % getvariable('ids_per_file') FROM wanted)
 ),
 
--- Neighbouring lines are looked up several times as fast as single ones.
+-- This one helps with many: neighbouring lines are looked up several times as fast as single ones.
 nearby AS MATERIALIZED (SELECT id, line, allowed, paid FROM in_place WHERE id >> 3 IN (SELECT id >> 3 FROM wanted))
 
 SELECT *, 'all' AS line FROM examined WHERE compared_whole

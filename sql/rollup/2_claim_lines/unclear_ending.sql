@@ -18,7 +18,10 @@ ending AS (
             OR (min(version) FILTER (reverses) = min(version) AND min(version) < max(version)
                 AND bool_or(is_last AND reverses) AND NOT bool_and(superseded)) AS may_be_voided_later,
         min(claim_id) FILTER (NOT superseded) < max(claim_id) FILTER (NOT superseded) AS has_rival_ids,
-        bool_and(superseded) AND max(steps) FILTER (is_last) < max(steps) AS voids_an_older_id
+        bool_and(superseded) AND max(steps) FILTER (is_last) < max(steps) AS voids_an_older_id,
+        -- The ids and numbers put last a version that was not paid last. An old id may rightly be reversed late.
+        max(steps) > 0 AND max(paid_date) FILTER (is_last)
+            < max(paid_date) FILTER (NOT is_last AND (steps > 0 OR NOT reverses)) AS is_paid_out_of_order
     FROM coded
     GROUP BY claim
 )
@@ -26,3 +29,4 @@ ending AS (
 SELECT claim
 FROM ending
 WHERE may_be_rebilled_at_once OR may_be_voided_at_once OR may_be_voided_later OR has_rival_ids OR voids_an_older_id
+    OR is_paid_out_of_order

@@ -34,6 +34,7 @@ same_claim AS (
         count(amount) > 0 AS claim_has_amount,
         count(version) = count(*) AS has_version_numbers,
         if(has_version_numbers, min(version), min(day)) AS first_moment,
+        min(if(steps > 1, version, NULL)) > min(if(steps = 1, version, NULL)) AS numbers_run_on,
         min(member_id) < max(member_id) AS changes_member,
         changes_member OR min(service_date) < max(service_date) AS changes_service
     FROM dated
@@ -44,7 +45,8 @@ timed AS (
     SELECT
         id, claim, claim_rule, claim_has_amount, changes_member, changes_service, steps, adjustment, has_id,
         set_aside IS NOT NULL AS is_denied,
-        if(has_version_numbers, steps, 0) AS id_in_chain,  -- the numbers may begin again under a new id
+        -- The numbers may begin again under each new id. If they do not, a later id may have fewer steps to the first.
+        CASE WHEN NOT has_version_numbers THEN 0 WHEN numbers_run_on THEN least(steps, 1) ELSE steps END AS id_in_chain,
         if(has_version_numbers, version, day) AS moment,
         adjustment <> 'original' AND moment = first_moment AS changes_at_once
     FROM dated

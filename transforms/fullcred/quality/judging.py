@@ -10,7 +10,7 @@ from fullcred.workspace.settings import Settings
 
 
 def start_suites(settings: Settings, **profiled: pl.DataFrame) -> list[Callable[[], Outcome]]:
-    """The suite of each table that these inputs give. One that they do not give is not listed as passed."""
+    """Start the suite of each table that these inputs give. One that they do not give is not listed as passed."""
     parameters = profiles.parameters(settings)
     return [start_suite(suite, rows, parameters) for suite, rows in profiled.items() if not rows.is_empty()]
 

@@ -74,7 +74,7 @@ class _Blanks(string.Formatter):
 def start_suite(
     name: str, rows: pl.DataFrame, parameters: Mapping[str, object], folder: Path | None = None
 ) -> Callable[[], Outcome]:
-    """Gives a function that waits for the outcome.
+    """Hand the rows to Great Expectations, and give a function that waits for the outcome.
 
     Rows have `about`, `subject` and `year`, and `as_of` where the first release to see them is earlier.
     """

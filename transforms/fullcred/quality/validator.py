@@ -24,7 +24,7 @@ Unexpected = dict[str, list[int]]
 
 
 class _SecondProcess:
-    """Answers come in the order of the questions. After a fault it is left alone, so that none can be mismatched."""
+    """Answers come in the order of the questions. Once a message is cut short, no more are sent or read."""
 
     def __init__(self, questions: IO[bytes], answers: IO[bytes]) -> None:
         self._questions, self._answers = questions, answers
@@ -57,7 +57,7 @@ _ahead: ContextVar[_SecondProcess | None] = ContextVar("ahead", default=None)
 
 
 def ask_for_unexpected_rows(rows: "pd.DataFrame", expectations: Expectations) -> Callable[[], Unexpected]:
-    """Gives a function that fetches the answer, on which a second process starts at once.
+    """Gives a function that fetches the answer. The second process, if there is one, begins work at once.
 
     An expectation that crashed, or that does not judge row by row, is left out of the answer.
     """

@@ -40,7 +40,7 @@ def check(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None)
 
     completed = claim_completion(stored("claim_lag"))
     benefits = benefit_profile(stored("benefit_profile"), completed)
-    of_inputs = start_suites(  # they run while the members are measured
+    of_inputs = start_suites(  # a second process can run them while the members are measured
         settings,
         extracts=extract_profile(loaded, skipped_files(warehouse), warehouse.workspace),
         enrollment=profiles.enrollment_profile(stored("enrollment_profile"), settings),
@@ -58,7 +58,7 @@ def check(warehouse: Warehouse, decisions: Sequence[Decision], year: int | None)
         bids=bid_profile(versions, {entry.extract.id: entry.name for entry in loaded}),
         plans=plans.with_columns(kept=_is_kept(decisions, "plan", "sponsor")),
     )
-    warehouse.checkpoint()  # while the suites run, and not with nothing beside it at the end
+    warehouse.checkpoint()  # now, while the suites are awaited, so that closing has less to do
     checked = judge(settings, *of_inputs, *of_experience)
     rulings = Rulings(checked.findings, decisions)
     segments, plans = rulings.segment_years(segments), rulings.plans(plans)

@@ -15,7 +15,8 @@ YEARLY_KINDS = ("member_year", "beneficiary_summary", "summary_claims")
 _SPAN_KINDS = ("eligibility", "member_month")
 _LINES_TESTED_FOR_OVERLAP = 200_000
 _KEYS_SORTED_PER_GB = 8_000_000  # each takes 9 bytes, and twice that while it is fetched
-_LINE_ID = "file::BIGINT * 1_000_000_000_000 + {row} AS id"  # a billing has that of its first line
+_IDS_PER_FILE = 10**12
+_LINE_ID = f"file::BIGINT * {_IDS_PER_FILE} + {{row}} AS id"  # a billing has that of its first line
 
 
 def settle_enrollment(warehouse: Warehouse, files: Sequence[Staged], years: list[int]) -> dict[int, int]:
@@ -50,8 +51,13 @@ def find_histories(warehouse: Warehouse, claims: Sequence[Staged]) -> dict[int, 
 
 
 def settle_claims(warehouse: Warehouse, from_year: int, to_year: int) -> None:
-    use_paid = warehouse.settings.claims.amount == "paid"
-    run_stages(warehouse.connection, "claims", {"use_paid": use_paid, "from_year": from_year, "to_year": to_year})
+    variables = {
+        "use_paid": warehouse.settings.claims.amount == "paid",
+        "from_year": from_year,
+        "to_year": to_year,
+        "ids_per_file": _IDS_PER_FILE,
+    }
+    run_stages(warehouse.connection, "claims", variables)
 
 
 def roll_up_year(warehouse: Warehouse, year: int, files: Sequence[Staged]) -> None:

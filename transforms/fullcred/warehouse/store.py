@@ -73,7 +73,7 @@ class Warehouse:
             self._in_transaction = False
 
     def checkpoint(self) -> None:
-        """Merge what has been saved into the database file, as closing it would."""
+        """Merge what is committed into the database file, which cannot be done inside a transaction."""
         if not self._in_transaction:
             self.connection.execute("CHECKPOINT")
 
