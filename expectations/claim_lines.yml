@@ -127,8 +127,8 @@ expectations:
         For ${value:,.2f} of adjusted claims, the original is missing, more is reversed than was paid, or the order of
         the versions is in doubt. They may count twice or not at all. Give each adjustment a paid date, and its
         original's claim id (or original_claim_id), line number and member id. Give all of a claim's files the same
-        `adjustments` setting. If a void has the same version number as the claim it voids, list the version column
-        under `ignore` in a [[layout]] entry.
+        `adjustments` setting. If a void has the same version number as the claim it voids, or version numbers disagree
+        with paid dates, list the version column under `ignore` in a [[layout]] entry, so that paid dates give the order.
 
   - type: expect_column_values_to_be_between
     kwargs:

@@ -19,7 +19,7 @@ ending AS (
                 AND bool_or(is_last AND reverses) AND NOT bool_and(superseded)) AS may_be_voided_later,
         min(claim_id) FILTER (NOT superseded) < max(claim_id) FILTER (NOT superseded) AS has_rival_ids,
         bool_and(superseded) AND max(steps) FILTER (is_last) < max(steps) AS voids_an_older_id,
-        -- The ids and numbers put last a version that was not paid last. An old id may rightly be reversed late.
+        -- An earlier version was paid after the last one. A late reversal of the first id is usual, and is let pass.
         max(steps) > 0 AND max(paid_date) FILTER (is_last)
             < max(paid_date) FILTER (NOT is_last AND (steps > 0 OR NOT reverses)) AS is_paid_out_of_order
     FROM coded

@@ -45,7 +45,8 @@ timed AS (
     SELECT
         id, claim, claim_rule, claim_has_amount, changes_member, changes_service, steps, adjustment, has_id,
         set_aside IS NOT NULL AS is_denied,
-        -- The numbers may begin again under each new id. If they do not, a later id may have fewer steps to the first.
+        -- Where version numbers begin again under each id, the ids go in the order of their chain. Where they run on,
+        -- they alone order the new ids: version 4 may name the first id, although version 3 named the second.
         CASE WHEN NOT has_version_numbers THEN 0 WHEN numbers_run_on THEN least(steps, 1) ELSE steps END AS id_in_chain,
         if(has_version_numbers, version, day) AS moment,
         adjustment <> 'original' AND moment = first_moment AS changes_at_once
